@@ -1,0 +1,60 @@
+"""Read a certificate from disk."""
+
+import gzip
+import json
+import os
+import re
+import zlib
+from itertools import accumulate
+from typing import Any, NoReturn
+
+from . import limits
+from .errors import Rejected, Unreadable
+
+_STRING_OR_FILLER = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^][{}"]+', re.DOTALL)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    """The file's content, unpacked if it is gzip."""
+    blocks, size = [], 0
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            while block := stream.read(2**22):
+                size += len(block)
+                limits.enforce(size, limits.FILE_BYTES, f"{path}: the unpacked size in bytes")
+                blocks.append(block)
+    except (OSError, EOFError, zlib.error) as error:
+        raise Unreadable(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
+    return b"".join(blocks)
+
+
+def limit_nesting(content: str, path: object) -> None:
+    brackets = _STRING_OR_FILLER.sub("", content)
+    depth = max(accumulate(1 if bracket in "[{" else -1 for bracket in brackets), default=0)
+    limits.enforce(depth, limits.NESTING, f"{path}: the depth of nesting")
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Parse a certificate file. Floats and repeated keys are rejected, since readers differ on them."""
+    data = read_bytes(path)
+    try:
+        content = data.decode(json.detect_encoding(data))
+        del data
+        limit_nesting(content, path)
+        return json.loads(content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"{path}: not a JSON certificate: {error}") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise Rejected(f"the key {key!r} appears twice in one object")
+        result[key] = value
+    return result
+
+
+def _inexact(token: str) -> NoReturn:
+    raise Rejected(f"{token[:40]} is not a JSON integer; a certificate writes other numbers as exact strings")

@@ -1,0 +1,32 @@
+"""What the checker derived from a problem and a proof."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from types import MappingProxyType
+from typing import NamedTuple
+
+from .errors import require
+
+
+class Finding(NamedTuple):
+    status: str
+    subject: str
+    """What the status and the bounds speak of, in words."""
+    lower: Fraction | None = None
+    upper: Fraction | None = None
+    facts: Mapping[str, str] = MappingProxyType({})
+    """Further results of this kind of claim, as exact text."""
+
+
+def enclosure(subject: str, lower: Fraction, upper: Fraction) -> Finding:
+    require(lower <= upper, "the lower bound is above the upper bound")
+    return Finding("optimal" if lower == upper else "bounded", subject, lower, upper)
+
+
+def minimum(subject: str, bound: Fraction, cost: Fraction | None, ceiling: Fraction) -> Finding:
+    """Conclude from a bound on all solutions, the cost of one if given, and a cost that none exceeds."""
+    if cost is not None:
+        return enclosure(subject, bound, cost)
+    if bound > ceiling:
+        return Finding("infeasible", subject)
+    return Finding("undecided", subject, bound)

@@ -1,0 +1,86 @@
+"""Uncapacitated facility location: the cost of a set of sites, and a tree of Lagrangian bounds."""
+
+from bisect import bisect_left
+from fractions import Fraction
+from functools import reduce
+from math import gcd, lcm
+from operator import itemgetter
+
+from .. import fields, location, tree
+from ..errors import require
+from ..finding import Finding, minimum
+from ..location import Location
+
+_COST = itemgetter(0)
+
+
+def derive(problem: object, proof: object) -> Finding:
+    instance = location.read(problem, problem_keys="max_open", site_keys="open")
+    parts = fields.record(proof, "proof", "scale tree", "open")
+    relaxation = _Relaxation(instance, fields.positive_integer(parts["scale"], "proof.scale"))
+    bound = tree.round_up(tree.lower_bound(parts["tree"], instance.decisions(), relaxation), _unit(instance))
+    cost = _cost(instance, instance.open_sites(parts["open"], "proof.open")) if "open" in parts else None
+    return minimum(instance.subject(), bound, cost, _ceiling(instance))
+
+
+class _Relaxation:
+    """With any prices v and any price w on the count s of open sites, a solution y costs at least
+
+    sum_j v_j - w s + sum_i y_i (f_i + w - sum_j max(0, v_j - c_ij)).
+    """
+
+    def __init__(self, instance: Location, scale: int) -> None:
+        opening = [site.opening_cost * scale for site in instance.sites]
+        require(
+            scale % instance.cost_denominator == 0 and all(cost.denominator == 1 for cost in opening),
+            "proof.scale must make every cost an integer",
+        )
+        factor = scale // instance.cost_denominator
+        self.scale = scale
+        self.opening = [cost.numerator for cost in opening]
+        self.needy = [client.demand > 0 for client in instance.clients]
+        self.pairs: list[list[tuple[int, int]]] = [[] for _ in opening]
+        for j, client in enumerate(instance.clients):
+            for i, cost in zip(client.sites, client.costs, strict=True):
+                self.pairs[i].append((cost * factor, j))
+        for pairs in self.pairs:
+            pairs.sort(key=_COST)
+
+    def __call__(self, multipliers: object, box: tree.Box, where: str) -> tree.Minorant:
+        given = fields.record(multipliers, where, "prices count")
+        prices = fields.integers(given["prices"], f"{where}.prices", len(self.needy))
+        count_price = fields.integer(given["count"], f"{where}.count")
+        require(
+            all(needy or price == 0 for needy, price in zip(self.needy, prices, strict=True)),
+            f"{where} prices a client without demand",
+        )
+        highest = max(prices, default=0)
+        slopes = [0] * len(self.opening)
+        for i, pairs in enumerate(self.pairs):
+            if box.high[i]:
+                cheap = pairs[: bisect_left(pairs, highest, key=_COST)]
+                offers = sum([prices[j] - cost for cost, j in cheap if prices[j] > cost])
+                slopes[i] = self.opening[i] + count_price - offers
+        return tree.Minorant(sum(prices), [*slopes, -count_price], self.scale)
+
+
+def _cost(instance: Location, opened: set[int]) -> Fraction:
+    service = 0
+    for client in instance.clients:
+        if client.demand > 0:
+            costs = [cost for i, cost in zip(client.sites, client.costs, strict=True) if i in opened]
+            require(bool(costs), f"no site of proof.open reaches the client {client.name!r}")
+            service += min(costs)
+    return sum((instance.sites[i].opening_cost for i in opened), Fraction(service, instance.cost_denominator))
+
+
+def _unit(instance: Location) -> Fraction:
+    """The largest number of which every cost is a multiple."""
+    service = reduce(lambda unit, client: gcd(unit, *client.costs), instance.clients, 0)
+    costs = [Fraction(service, instance.cost_denominator), *(site.opening_cost for site in instance.sites)]
+    return Fraction(gcd(*(cost.numerator for cost in costs)), lcm(*(cost.denominator for cost in costs)))
+
+
+def _ceiling(instance: Location) -> Fraction:
+    dearest = sum(max(client.costs, default=0) for client in instance.clients)
+    return sum((site.opening_cost for site in instance.sites), Fraction(dearest, instance.cost_denominator))
