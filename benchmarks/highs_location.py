@@ -1,0 +1,57 @@
+"""The peer for location: HiGHS's MIP on the strong formulation, with zero gap and one thread.
+
+Usage: highs_location.py SECONDS FILE PROBLEM. It prints the time of the solver alone.
+"""
+
+import json
+import sys
+import time
+
+import highspy
+import numpy as np
+
+from exactfl.formats.instances import Reading, read_instance
+from exactfl.location.network import Network
+
+
+def strong_formulation(network: Network) -> highspy.Highs:
+    sites, pairs = network.site_count, len(network.site)
+    unit = network.magnitude / network.scale
+    solver = highspy.Highs()
+    solver.silent()
+    solver.addVars(sites + pairs, np.zeros(sites + pairs), np.ones(sites + pairs))
+    solver.changeColsCost(
+        sites + pairs, np.arange(sites + pairs), np.append(network.opening, network.cost) * unit
+    )
+    solver.changeColsIntegrality(sites, np.arange(sites), np.ones(sites, dtype=np.uint8))
+    shares, served = sites + np.arange(pairs), np.ones(network.client_count)
+    solver.addRows(len(served), served, served, pairs, network.start[:-1], shares, np.ones(pairs))
+    links = np.column_stack([shares, network.site]).ravel()
+    solver.addRows(
+        pairs,
+        np.full(pairs, -np.inf),
+        np.zeros(pairs),
+        2 * pairs,
+        2 * np.arange(pairs),
+        links,
+        [1, -1] * pairs,
+    )
+    return solver
+
+
+def main(seconds: str, path: str, problem: str) -> None:
+    solver = strong_formulation(Network(read_instance(path, Reading(problem)).problem))
+    for name, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():
+        solver.setOptionValue(name, value)
+    start = time.perf_counter()
+    solver.run()
+    optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    print(
+        json.dumps(
+            {"seconds": time.perf_counter() - start, "optimal": optimal, "cost": solver.getObjectiveValue()}
+        )
+    )
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

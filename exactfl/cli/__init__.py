@@ -1,0 +1,51 @@
+"""The `exactfl` command."""
+
+import gc
+import io
+import os
+import sys
+from typing import Any
+
+import click
+
+from .. import __version__
+from ..check import Rejected, Unreadable
+from ..errors import InputError
+from . import commands
+
+
+class _Main(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return commands.names()
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return commands.module(cmd_name).command if cmd_name in commands.names() else None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (InputError, Unreadable) as error:
+            message, code = f"Error: {error}", 2
+        except Rejected as error:
+            message, code = f"Undecided: the checker rejected the solver's proof, which is a bug: {error}", 3
+        except MemoryError:
+            message, code = "Undecided: out of memory.", 3
+        except KeyboardInterrupt:
+            message, code = "Undecided: interrupted.", 3
+        click.echo(message, err=True)
+        ctx.exit(code)
+
+
+@click.group(cls=_Main, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="exactfl")
+def main() -> None:
+    """Answers that anyone can check.
+
+    Exit codes: 0 a checked answer, 1 rejected or invalid, 2 bad input, 3 undecided.
+    """
+    # The searches use small arrays, on which BLAS threads only get in the way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Big instances make millions of small objects and few cycles.
+    gc.set_threshold(1_000_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,55 @@
+"""Bytes to text, for every reader: compression, encodings and line ends."""
+
+import codecs
+
+from ..check import Unreadable, files
+from ..errors import InputError
+from ..output import FilePath
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The file's content, unpacked if it is gzip."""
+    try:
+        return files.read_bytes(path)
+    except Unreadable as error:
+        raise InputError(str(error)) from None
+
+
+def read_text(path: FilePath) -> str:
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: FilePath) -> str:
+    """Text with newlines as line ends. Without a mark it is UTF-8, UTF-16 or else Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: byte {error.start} is not text in {encoding}") from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: this is a binary file, where text was expected")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text
+
+
+def _unmarked(data: bytes) -> str:
+    head = data[:400]
+    for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if 2 * high_bytes.count(0) > len(high_bytes) > 0:
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "windows-1252"
+    return "utf-8"

@@ -1,0 +1,64 @@
+"""Benchmark files as a stream of numbers, in which line breaks mean nothing."""
+
+from fractions import Fraction
+
+from ..errors import InputError, at
+from ..numbers import ratio, whole
+
+
+class Tokens:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._words = text.split()
+        self._position = 0
+
+    def skip(self, word: str) -> bool:
+        """Pass over the next token if it is this word."""
+        found = self._words[self._position : self._position + 1] == [word]
+        self._position += found
+        return found
+
+    def count(self, what: str) -> int:
+        (word,) = self._take(1, what)
+        try:
+            return whole(word)
+        except InputError:
+            with at(self._place(self._position - 1, what)):
+                raise
+
+    def amount(self, what: str) -> Fraction:
+        return Fraction(*self.amounts(1, what)[0])
+
+    def amounts(self, count: int, what: str) -> list[tuple[int, int]]:
+        """Numbers that must not be negative, as numerators and denominators."""
+        start, values = self._position, []
+        words = self._take(count, what)
+        try:
+            for word in words:
+                value = ratio(word)
+                if value[0] < 0:
+                    raise InputError(f"{word} is negative")
+                values.append(value)
+        except InputError:
+            with at(self._place(start + len(values), what)):
+                raise
+        return values
+
+    def finish(self) -> None:
+        if extra := len(self._words) - self._position:
+            place = self._place(self._position, "after the last expected number")
+            raise InputError(f"{place}: {extra} more follow, so the sizes on the first line do not fit")
+
+    def _take(self, count: int, what: str) -> list[str]:
+        if self._position + count > len(self._words):
+            raise InputError(f"{self._place(len(self._words) - 1, what)}: the file ends too early")
+        self._position += count
+        return self._words[self._position - count : self._position]
+
+    def _place(self, position: int, what: str) -> str:
+        seen = line_number = 0
+        for line_number, line in enumerate(self._text.split("\n"), start=1):  # noqa: B007
+            seen += len(line.split())
+            if seen > position:
+                break
+        return f"line {line_number}, {what}"

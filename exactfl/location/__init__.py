@@ -1,0 +1,1 @@
+"""Facility location problems and their algorithms."""

@@ -1,0 +1,72 @@
+"""Classify unit costs exactly: metric, squared metric, or relaxed by a least factor tau.
+
+The classes are those of Pedrosa (2014), chapter 2.
+"""
+
+from fractions import Fraction
+from math import gcd
+from typing import NamedTuple
+
+import numpy as np
+
+from ..numbers import decimal_text
+from .detours import Detour, is_squared_metric, metric_violation, worst_detour
+from .network import Integers, Mask, Network
+
+METRIC, SQUARED, RELAXED, GENERAL = "metric", "squared-metric", "tau-relaxed", "general"
+
+
+class CostClass(NamedTuple):
+    name: str
+    tau: Fraction | None
+    """A factor by which the triangle inequality holds: 1, 3, the least one, or None if there is none."""
+    violation: str | None = None
+    """A quadruple that breaks the triangle inequality; the worst one for relaxed and general costs."""
+
+
+def classify(network: Network) -> CostClass:
+    """Takes time of the order of sites * clients * the smaller of the two."""
+    if not len(network.site):
+        return CostClass(METRIC, Fraction(1))
+    costs = np.zeros((network.site_count, network.client_count), dtype=network.per_unit.costs.dtype)
+    allowed = np.zeros(costs.shape, dtype=bool)
+    costs[network.site, network.client] = network.per_unit.costs
+    allowed[network.site, network.client] = True
+    flipped = network.site_count > network.client_count
+    if flipped:
+        costs, allowed = costs.T.copy(), allowed.T.copy()
+    shared = gcd(*costs.ravel().tolist())
+    name, tau, detour = _classify(costs // shared if shared > 1 else costs, allowed)
+    if detour is None:
+        return CostClass(name, tau)
+    if flipped:
+        detour = Detour(detour.client, detour.site, detour.via_client, detour.via_site)
+    return CostClass(name, tau, _describe(network, detour))
+
+
+def _classify(costs: Integers, allowed: Mask) -> tuple[str, Fraction | None, Detour | None]:
+    violation = metric_violation(costs, allowed)
+    if violation is None:
+        return METRIC, Fraction(1), None
+    if is_squared_metric(costs, allowed):
+        return SQUARED, Fraction(3), violation
+    tau, worst = worst_detour(costs, allowed, violation)
+    return GENERAL if tau is None else RELAXED, tau, worst
+
+
+def _describe(network: Network, detour: Detour) -> str:
+    problem = network.problem
+
+    def leg(site: int, position: int) -> tuple[str, str]:
+        j = network.clients[position]
+        label = f"c({problem.facilities[site].name}, {problem.clients[j].name})"
+        if site not in problem.costs.sites[j]:
+            return label, "infinity (forbidden)"
+        whole = problem.costs.numerators[j][problem.costs.sites[j].index(site)]
+        return label, decimal_text(
+            Fraction(whole, problem.costs.denominator) / problem.clients[j].demand, False
+        )
+
+    site, client, via_site, via_client = detour
+    labels, values = zip(leg(site, via_client), leg(via_site, via_client), leg(via_site, client), strict=True)
+    return f"{' = '.join(leg(site, client))} exceeds {' + '.join(labels)} = {' + '.join(values)}"

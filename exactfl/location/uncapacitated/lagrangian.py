@@ -1,0 +1,181 @@
+"""The uncapacitated problem as a model for the tree search."""
+
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...branching import Incumbent, Relaxed
+from ...budget import Budget
+from ...check.tree import Box, Minorant
+from ...numbers import exact_text, vector_text
+from ..network import Floats, Mask, Network, integer_array
+from ..volume import Ascent, Effort, ascend
+from .oracles import DenseOracle, SparseOracle
+from .swaps import Swaps
+
+_DENSE_CELLS = 100_000
+_ROOT = Effort(iterations=1500, patience=60, memory=0.05)
+_CHILD = Effort(iterations=400, patience=15, memory=0.05)
+
+
+class _Hint(NamedTuple):
+    prices: Floats
+    shares: Floats
+    step: float
+    depth: int
+
+
+class LagrangianModel:
+    """Relax each client's need to be served, at a price; the sites then decide alone.
+
+    The best such bound is that of the strong linear relaxation. Decisions are the sites, and their number.
+    """
+
+    def __init__(self, network: Network, seed: int = 0) -> None:
+        self.network = network
+        self.root, self.unit, self.ceiling = network.decisions(), network.unit, network.ceiling
+        self.incumbent: Incumbent[Mask] = Incumbent()
+        # Prices lie on a grid so fine that rounding them all loses a small part of one unit of cost.
+        self.fineness = 1 << (8 * network.client_count).bit_length()
+        self.scale = network.scale * self.fineness
+        self.swaps = Swaps(network)
+        self.random = np.random.default_rng(seed)
+        self.nodes = 0
+        self.dense: Floats | None = None
+        if network.site_count * network.client_count <= _DENSE_CELLS:
+            self.dense = np.full((network.site_count, network.client_count), np.inf)
+            self.dense[network.site, network.client] = network.cost
+        demands = [network.problem.clients[j].demand for j in network.clients]
+        largest = max(demands, default=1)
+        self.weights = np.array([max(float(demand / largest), 1e-6) for demand in demands])
+
+    def offer(self, opened: Mask) -> None:
+        self.incumbent.offer(self.network.uncapacitated_cost(opened), opened)
+
+    def relax(self, box: Box, hint: _Hint | None, cutoff: Fraction, budget: Budget) -> Relaxed:
+        network = self.network
+        opened, allowed = np.array(box.low[:-1], dtype=bool), np.array(box.high[:-1], dtype=bool)
+        fewest = max(box.low[-1] - int(opened.sum()), 0)
+        most = min(box.high[-1], int(allowed.sum())) - int(opened.sum())
+        prohibitive = int(self.ceiling * self.scale) + self.scale
+        if fewest > most:
+            too_many = opened.sum() > box.high[-1]
+            return self._exact(box, [0] * network.client_count, hint, prohibitive * (1 if too_many else -1))
+        cheapest = network.nearest_pairs(allowed)
+        if (cheapest < 0).any():
+            return self._exact(box, [prohibitive * (pair < 0) for pair in cheapest.tolist()], hint)
+        if (opened == allowed).all():
+            self.offer(opened)
+            return self._exact(
+                box, [cost * self.fineness for cost in network.exact_cost[cheapest].tolist()], hint
+            )
+        if hint is None:
+            self.offer(self.swaps.descend(opened, budget))
+            hint = _Hint(network.cost[cheapest], np.zeros(network.site_count), 1.0, 0)
+        hint = self._ascend(opened, allowed & ~opened, fewest, most, hint, cutoff, budget)
+        grid = np.floor(np.maximum(hint.prices, 0) * self.fineness)
+        return self._exact(box, [int(price) * network.magnitude for price in grid.tolist()], hint)
+
+    def split(self, box: Box, hint: _Hint) -> tuple[int, int] | None:
+        free = np.flatnonzero(np.array(box.low[:-1]) < np.array(box.high[:-1]))
+        if not len(free):
+            return None
+        return int(free[np.abs(hint.shares[free] - 0.6).argmin()]), 0
+
+    def improve(self, hint: _Hint, budget: Budget) -> None:
+        self.nodes += 1
+        limit = self.network.problem.open_limit
+        if self.nodes <= 5 or self.nodes % 10 == 0:
+            self.offer(self.swaps.descend(self._rounded(hint.shares, limit), budget))
+        if self.nodes % 100 == 0:
+            # Where opening costs dominate, a better solution has fewer sites and free moves seldom find it.
+            if self.incumbent.solution is not None and self.nodes % 200 == 0:
+                limit = max(int(self.incumbent.solution.sum()) - 1, int(self.network.forced.sum()))
+            self.offer(self.swaps.tabu_walk(self._rounded(hint.shares, limit), limit, self.random, budget))
+
+    def _rounded(self, shares: Floats, limit: int) -> Mask:
+        """The sites with the largest shares, as many as the shares add up to."""
+        network = self.network
+        count = min(max(round(float(shares.sum())), int(network.forced.sum())), limit)
+        opened = np.zeros(network.site_count, dtype=bool)
+        opened[np.argsort(-shares - network.forced, kind="stable")[:count]] = True
+        return opened
+
+    def _ascend(
+        self, opened: Mask, free: Mask, fewest: int, most: int, hint: _Hint, cutoff: Fraction, budget: Budget
+    ) -> _Hint:
+        network = self.network
+        nearest = network.nearest_pairs(opened)
+        caps = np.where(nearest >= 0, network.cost[nearest], np.inf)
+        paid = float(network.opening[opened].sum())
+        best = cutoff if self.incumbent.cost is None else self.incumbent.cost
+        target = network.to_float(best) - paid
+        enough = network.to_float(min(cutoff, best - self.unit * 3 / 4)) - paid
+        ascent = Ascent(hint.prices, -np.inf, hint.shares[free], min(max(2 * hint.step, 0.3), 2.0))
+        for _ in range(20):
+            oracle: DenseOracle | SparseOracle
+            if self.dense is not None:
+                oracle, limits = DenseOracle(self.dense[free], network.opening[free], fewest, most), caps
+            else:
+                oracle = SparseOracle(network, free, ascent.prices, caps, fewest, most)
+                limits = oracle.limits
+            earlier = ascent.bound
+            ascent = ascend(
+                oracle,
+                ascent.prices,
+                caps=limits,
+                weights=self.weights,
+                target=target,
+                enough=enough,
+                step=ascent.step,
+                effort=_CHILD if hint.depth else _ROOT,
+                budget=budget,
+            )
+            held_back = ((ascent.prices >= limits) & (limits < caps)).any()
+            if (
+                not held_back
+                or ascent.bound - earlier < 0.05 * (enough - ascent.bound)
+                or ascent.bound >= enough
+            ):
+                break
+            ascent = ascent._replace(step=max(ascent.step, 0.1))
+        shares = opened.astype(np.float64)
+        shares[free] = ascent.shares
+        return _Hint(ascent.prices, shares, ascent.step, hint.depth + 1)
+
+    def _exact(
+        self, box: Box, prices: list[int], hint: _Hint | None, count_price: int | None = None
+    ) -> Relaxed:
+        network = self.network
+        exact_prices = integer_array(prices, network.client_count + self.fineness)
+        # For integers, fineness * cost < price exactly when cost < ceil(price / fineness).
+        paying = np.flatnonzero(
+            network.exact_cost < np.repeat(-(-exact_prices // self.fineness), network.degree)
+        )
+        offers = np.zeros(network.site_count, dtype=exact_prices.dtype)
+        costs = network.exact_cost[paying].astype(exact_prices.dtype) * self.fineness
+        np.add.at(offers, network.site[paying], exact_prices[network.client[paying]] - costs)
+        reduced = [
+            cost * self.fineness - offer
+            for cost, offer in zip(network.exact_opening, offers.tolist(), strict=True)
+        ]
+        if count_price is None:
+            count_price = _count_price(box, reduced)
+        slopes = [slope + count_price if high else 0 for slope, high in zip(reduced, box.high, strict=False)]
+        listed = [0] * len(network.problem.clients)
+        for j, price in zip(network.clients, prices, strict=True):
+            listed[j] = price
+        multipliers = {"prices": vector_text(listed), "count": exact_text(count_price)}
+        return Relaxed(multipliers, Minorant(sum(prices), [*slopes, -count_price], self.scale), hint)
+
+
+def _count_price(box: Box, reduced: list[int]) -> int:
+    """The price on the number of sites at which a number that the box allows is cheapest."""
+    free = sorted(slope for slope, low, high in zip(reduced, box.low, box.high, strict=False) if low < high)
+    opened = sum(box.low[:-1])
+    wanted = sum(slope < 0 for slope in free)
+    count = min(max(wanted, box.low[-1] - opened), box.high[-1] - opened)
+    if count == wanted or not 0 <= count <= len(free):
+        return 0
+    return -((free[max(count - 1, 0)] + free[min(count, len(free) - 1)]) // 2)

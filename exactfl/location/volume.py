@@ -1,0 +1,75 @@
+"""The volume algorithm, which raises a Lagrangian bound in floats."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..budget import Budget
+from .network import Floats
+
+Oracle = Callable[[Floats], tuple[float, Floats, Floats]]
+"""From prices to the bound, a supergradient, and the decisions that attain the bound."""
+
+
+class Ascent(NamedTuple):
+    prices: Floats
+    bound: float
+    shares: Floats
+    """The averaged decisions, which approach a solution of the linear relaxation."""
+    step: float
+
+
+class Effort(NamedTuple):
+    iterations: int
+    patience: int
+    """Every so many iterations, give up if the bound is not closing in on the target."""
+    memory: float
+    """The weight of the newest supergradient in the averaged direction."""
+
+
+def ascend(
+    oracle: Oracle,
+    prices: Floats,
+    *,
+    caps: Floats,
+    weights: Floats,
+    target: float,
+    enough: float,
+    step: float,
+    effort: Effort,
+    budget: Budget,
+) -> Ascent:
+    """Maximise a concave function of prices <= caps, stepping along an average of supergradients.
+
+    Steps are sized for a maximum near `target`, and stop at `enough`. `weights` scale each price's move.
+    Source: Barahona and Anbil, Mathematical Programming 87 (2000), 385-399.
+    """
+    prices = np.minimum(prices, caps)
+    bound, direction, shares = oracle(prices)
+    failures, earlier = 0, bound
+    for iteration in range(1, effort.iterations + 1):
+        if bound >= enough:
+            break
+        move = np.where((prices >= caps) & (direction > 0), 0.0, direction * weights)
+        length = float(move @ direction)
+        if length < 1e-18:
+            break
+        trial = np.minimum(prices + (step * (target - bound) / length) * move, caps)
+        value, gradient, decisions = oracle(trial)
+        memory = max(effort.memory, 1 / (iteration + 1))
+        direction += memory * (gradient - direction)
+        shares += memory * (decisions - shares)
+        if value > bound:
+            prices, bound, failures = trial, value, 0
+            if gradient @ move > 0:
+                step = min(step * 1.4, 2.0)
+        else:
+            failures += 1
+            if failures >= 3:
+                step, failures = step * 0.7, 0
+        if iteration % effort.patience == 0:
+            if bound - earlier < 0.2 * (enough - bound) or budget.expired():
+                break
+            earlier = bound
+    return Ascent(prices, bound, shares, step)

@@ -1,0 +1,23 @@
+"""What a caller of `solve` asked for, validated once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from .budget import Budget
+from .errors import unknown
+
+
+@dataclass(frozen=True)
+class Options:
+    algorithm: str = "auto"
+    gap: Fraction | None = None
+    epsilon: Fraction | None = None
+    k: int | None = None
+    seed: int | None = None
+    budget: Budget = field(default_factory=Budget)
+
+    def require_algorithm(self, kind: str, named: Iterable[str]) -> None:
+        names = ["auto", *named]
+        if self.algorithm not in names:
+            raise unknown(f"algorithm for the {kind} problem:", self.algorithm, names)

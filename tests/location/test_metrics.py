@@ -1,0 +1,59 @@
+import random
+from decimal import Decimal, localcontext
+from fractions import Fraction
+from itertools import product
+
+import pytest
+
+from exactfl.location.metrics import classify
+from tests.location.instances import grid_costs, instance, network_of
+
+
+def class_of(costs, demands=None):
+    return classify(network_of(instance([1] * len(costs), costs, demands)))
+
+
+def by_enumeration(costs):
+    tau, squared = Fraction(1), True
+    for row, via in product(costs, repeat=2):
+        for j, k in product(range(len(row)), repeat=2):
+            legs = [row[k], via[k], via[j]]
+            if None in legs or row[j] == 0:
+                continue
+            if row[j] is None or not any(legs):
+                return "general", None
+            tau = max(tau, Fraction(row[j], sum(legs)))
+            with localcontext(prec=250):
+                squared &= Decimal(row[j]).sqrt() <= sum(Decimal(leg).sqrt() for leg in legs) + Decimal(
+                    "1e-180"
+                )
+    if tau == 1:
+        return "metric", 1
+    return ("squared-metric", 3) if squared else ("tau-relaxed", tau)
+
+
+@pytest.mark.parametrize("scale", [1, 10**9 + 7, 10**40 + 1])
+def test_classes_match_enumeration(scale):
+    rng, seen = random.Random(scale), set()
+    for _ in range(250):
+        costs = grid_costs(rng, rng.randint(1, 4), rng.randint(1, 4), rng.choice([1, 2, 2, 3]))
+        costs = [[cost * scale for cost in row] for row in costs]
+        for _ in range(rng.randint(0, 2)):
+            row = rng.choice(costs)
+            j = rng.randrange(len(row))
+            row[j] = rng.choice([None, 0, 1, (row[j] or 0) + 1, (row[j] or 0) + 1, abs((row[j] or 0) - 1)])
+        found = class_of(costs, [rng.choice([1, 3, Fraction(1, 2)]) for _ in costs[0]])
+        assert (found.name, found.tau) == by_enumeration(costs), costs
+        assert (found.violation is None) == (found.name == "metric")
+        seen.add(found.name)
+    assert len(seen) == 4
+
+
+def test_ties_between_roots_are_exact():
+    assert class_of([[2, 72], [8, 18]]).name == "squared-metric"
+    assert class_of([[2, 72 + Fraction(1, 10**40)], [8, 18]]).name == "tau-relaxed"
+
+
+def test_forbidden_pairs_between_separate_regions_are_metric():
+    assert class_of([[1, None], [None, 2]]).name == "metric"
+    assert "infinity (forbidden)" in class_of([[1, None], [1, 2]]).violation
