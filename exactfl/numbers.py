@@ -18,6 +18,7 @@ __all__ = [
     "common_unit",
     "decimal_text",
     "exact",
+    "exact_decimal_text",
     "exact_text",
     "nonnegative",
     "on_common_scale",
@@ -73,6 +74,16 @@ def common_unit(numbers: Sequence[Fraction]) -> Fraction:
     """The largest number of which all are multiples, or 0 if all are 0."""
     numerators, scale = on_common_scale(numbers)
     return Fraction(gcd(*numerators), scale)
+
+
+def exact_decimal_text(value: Fraction) -> str:
+    """A number in full: as a decimal if that ends, else as "p/q"."""
+    places = value.denominator.bit_length() - 1
+    scaled, rest = divmod(abs(value.numerator) * 10**places, value.denominator)
+    if rest or not places:
+        return exact_text(value)
+    figures = exact_text(scaled).zfill(places + 1)
+    return f"{'-' * (value < 0)}{figures[:-places]}.{figures[-places:].rstrip('0')}"
 
 
 def vector_text(numbers: Iterable[int | Fraction]) -> str:
