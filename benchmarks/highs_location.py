@@ -10,7 +10,8 @@ import time
 import highspy
 import numpy as np
 
-from exactfl.formats.instances import Reading, read_instance
+from exactfl.formats.instances import read_instance
+from exactfl.formats.reading import Reading
 from exactfl.location.network import Network
 
 

@@ -8,19 +8,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
+from typing import Any
 
 from .errors import at
 from .numbers import Number, nonnegative
+from .output import FilePath, write_certificate
 
 DEFAULT_SECONDS = 60
+_SAVE_SECONDS = 5.0
 
 progress_listener: ContextVar[Callable[[str], None] | None] = ContextVar("progress_listener", default=None)
+checkpoint_path: ContextVar[FilePath | None] = ContextVar("checkpoint_path", default=None)
+"""Where the command line wants progress saved: the file that will hold the final certificate."""
 
 
 class Budget:
     """A time limit that Ctrl-C cuts short. `None` is no limit."""
 
-    def __init__(self, seconds: Number | None = None) -> None:
+    def __init__(self, seconds: Number | None = None, checkpoint: FilePath | None = None) -> None:
+        self._checkpoint = checkpoint or checkpoint_path.get()
+        self._next_save = _SAVE_SECONDS
         self._start = time.monotonic()
         self._seconds = math.inf
         if seconds is not None and seconds not in (math.inf, "inf"):
@@ -46,6 +53,12 @@ class Budget:
         if listener is not None and self.elapsed() >= self._next_report:
             self._next_report = self.elapsed() + 0.25
             listener(f"{self.elapsed():.0f} s: {message()}")
+
+    def save_progress(self, certificate: Callable[[], dict[str, Any]]) -> None:
+        """Now and then write a certificate to resume from, spending at most 5% of the time on it."""
+        if self._checkpoint is not None and (start := self.elapsed()) >= self._next_save:
+            write_certificate(certificate(), self._checkpoint)
+            self._next_save = self.elapsed() + max(_SAVE_SECONDS, 20 * (self.elapsed() - start))
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:

@@ -11,6 +11,10 @@ class InputError(ValueError):
     """Bad input or usage. The message names the place and the cause."""
 
 
+class NothingToWrite(InputError):
+    """A file was asked for, but the answer has no such part."""
+
+
 @contextmanager
 def at(place: object) -> Iterator[None]:
     """Put a place in front of any input error raised inside."""

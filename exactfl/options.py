@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from .budget import Budget
 from .errors import unknown
+from .output import FilePath
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,9 @@ class Options:
     epsilon: Fraction | None = None
     k: int | None = None
     seed: int | None = None
+    sample_size: int | None = None
+    start: FilePath | None = None
+    """A file with someone else's solution, to certify as it is."""
     budget: Budget = field(default_factory=Budget)
 
     def require_algorithm(self, kind: str, named: Iterable[str]) -> None:

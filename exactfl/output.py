@@ -1,8 +1,10 @@
 """Write files whole or not at all."""
 
 import gzip
+import json
 import os
 from pathlib import Path
+from typing import Any
 
 from .errors import InputError
 
@@ -33,6 +35,10 @@ def write_whole(path: FilePath, content: str | bytes) -> None:
             _replace(target.resolve(), data)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
+
+
+def write_certificate(certificate: dict[str, Any], path: FilePath) -> None:
+    write_whole(path, json.dumps(certificate, separators=(",", ":")) + "\n")
 
 
 def _replace(target: Path, data: bytes) -> None:

@@ -1,14 +1,16 @@
 """The result of every command, made only from what the checker derived."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
 
 from .check.certificate import FORMAT, VERSION, confirm, derive
+from .errors import NothingToWrite
 from .numbers import decimal_text, exact_text, value_text
-from .output import FilePath, write_whole
+from .output import FilePath, write_certificate
+from .pictures import Drawing, write_picture
+from .sheets import Sheet, write_sheet
 
 PRIVATE = {"json": False}
 """Metadata for a field that `to_json` leaves out."""
@@ -37,8 +39,20 @@ class Result:
 
     def write_certificate(self, path: FilePath) -> None:
         if self.certificate is None:
-            raise ValueError(f"this {self.status} result has no certificate")
+            raise NothingToWrite(f"{path} was not written: this result has no certificate")
         write_certificate(self.certificate, path)
+
+    def plot(self, path: FilePath) -> None:
+        """Draw the answer as SVG, PNG or PDF."""
+        if (drawing := self._drawing()) is None:
+            raise NothingToWrite(f"{path} was not written: this result has nothing to draw")
+        write_picture(path, drawing)
+
+    def save(self, path: FilePath) -> None:
+        """Write the solution as CSV, TSV or xlsx."""
+        if (sheet := self._sheet()) is None:
+            raise NothingToWrite(f"{path} was not written: this result has no solution to save")
+        write_sheet(path, sheet)
 
     def __str__(self) -> str:
         return "\n".join([*self._lines(), *(f"Note: {note}" for note in self.notes)])
@@ -53,6 +67,12 @@ class Result:
     def _lines(self) -> list[str]:
         """The answer for people, most wanted first."""
         return self._cost_lines()
+
+    def _drawing(self) -> Drawing | None:
+        return None
+
+    def _sheet(self) -> Sheet | None:
+        return None
 
     def _cost_lines(self, label: str = "Cost") -> list[str]:
         """The bounds of a minimisation, in words."""
@@ -100,12 +120,12 @@ def certify(
     claim = {"status": finding.status, **{k: exact_text(v) for k, v in numbers.items() if v is not None}}
     claim.update(finding.facts)
     confirm(claim, finding)
-    certificate = {"format": FORMAT, "version": VERSION, "claim": claim, "problem": problem, "proof": proof}
-    return {"status": finding.status, **numbers, "certificate": certificate}
+    return {"status": finding.status, **numbers, "certificate": unchecked(problem, proof, claim)}
 
 
-def write_certificate(certificate: dict[str, Any], path: FilePath) -> None:
-    write_whole(path, json.dumps(certificate, separators=(",", ":")) + "\n")
+def unchecked(problem: dict[str, Any], proof: dict[str, Any], claim: dict[str, str]) -> dict[str, Any]:
+    """A certificate that the checker has not seen, to save progress in. Never report from it."""
+    return {"format": FORMAT, "version": VERSION, "claim": claim, "problem": problem, "proof": proof}
 
 
 def relative_gap(lower: Fraction | None, upper: Fraction | None) -> Fraction | None:

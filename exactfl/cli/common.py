@@ -10,20 +10,25 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..budget import DEFAULT_SECONDS, progress_listener
+from ..budget import DEFAULT_SECONDS, checkpoint_path, progress_listener
 from ..check import limits
+from ..errors import InputError, NothingToWrite
 from ..output import require_writable
+from ..pictures import picture_format
 
 if TYPE_CHECKING:
     from ..results import Result
 
 _EXIT_CODES = {"invalid": 1, "undecided": 3}
+_WRITERS = {"output": "write_certificate", "save": "save", "plot": "plot"}
+_INPUTS = ("file", "radii")
 
 
-def writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
-    """A callback for options that name a file to write."""
+def _writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
     if path is not None:
         require_writable(path)
+        if parameter.name == "plot":
+            picture_format(path)
     return path
 
 
@@ -33,6 +38,14 @@ def _raise_limits(context: click.Context, parameter: click.Parameter, factor: in
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+plot_option = click.option("--plot", metavar="FILE", callback=_writable, help="Draw it as SVG, PNG or PDF.")
+save_option = click.option("--save", metavar="FILE", callback=_writable, help="Save the solution as a table.")
+decimal_option = click.option(
+    "--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark in tables, if it is in doubt."
+)
+jobs_option = click.option("--jobs", metavar="N", type=click.IntRange(1), help="Use N processes.")
+scheduler_option = click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask cluster.")
+resume_option = click.option("--resume", metavar="CERTIFICATE", help="Carry on from an unfinished search.")
 limits_option = click.option(
     "--raise-limits",
     type=click.IntRange(1),
@@ -55,36 +68,51 @@ def time_limit_option(default: int | None = DEFAULT_SECONDS) -> Callable[[Callab
 
 
 def reports_result(compute: Callable[..., "Result"]) -> Callable[..., None]:
-    """Make a command's body from a function that returns a result: add -o and --json, print, and exit."""
+    """Make a command's body from a function that returns a result: write the files, print, and exit.
 
-    @click.option("-o", "--output", metavar="FILE", callback=writable, help="Write the certificate here.")
+    This adds -o and --json, and also serves `plot_option` and `save_option` if the command has them.
+    """
+
+    @click.option("-o", "--output", metavar="FILE", callback=_writable, help="Write the certificate here.")
     @json_option
     @limits_option
     @wraps(compute)
-    def body(output: str | None, as_json: bool, **arguments: Any) -> None:
-        _refuse_to_overwrite(output, arguments)
-        with _progress():
-            result = compute(**arguments)
-        if output is not None and result.certificate is not None:
-            result.write_certificate(output)
-        elif output is not None:
-            click.echo(f"There is no certificate, so {output} was not written.", err=True)
+    def body(as_json: bool, **arguments: Any) -> None:
+        targets = {name: path for name in _WRITERS if (path := arguments.pop(name, None))}
+        _refuse_to_overwrite(list(targets.values()), arguments)
+        output = targets.get("output")
+        token = checkpoint_path.set(output if output and not _is_stream(output) else None)
+        try:
+            with _progress():
+                result = compute(**arguments)
+        finally:
+            checkpoint_path.reset(token)
+        failed = False
+        for name, path in targets.items():
+            try:
+                getattr(result, _WRITERS[name])(path)
+            except NothingToWrite as reason:
+                click.echo(f"{reason}.", err=True)
+            except InputError as error:
+                click.echo(f"Error: {error}", err=True)
+                failed = True
         click.echo(json.dumps(result.to_json()) if as_json else str(result))
-        sys.exit(_EXIT_CODES.get(result.status, 0))
+        sys.exit(2 if failed else _EXIT_CODES.get(result.status, 0))
 
     return body
 
 
-def _refuse_to_overwrite(output: str | None, arguments: dict[str, Any]) -> None:
-    source = arguments.get("file")
-    if (
-        output
-        and source
-        and os.path.exists(output)
-        and os.path.exists(source)
-        and os.path.samefile(output, source)
-    ):
-        raise click.UsageError(f"{output} is the input file; write the certificate under another name")
+def _is_stream(path: str) -> bool:
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def _refuse_to_overwrite(targets: list[str], arguments: dict[str, Any]) -> None:
+    places = [os.path.realpath(path) for path in targets]
+    for name in _INPUTS:
+        if (path := arguments.get(name)) and os.path.realpath(str(path).split("#")[0]) in places:
+            raise click.UsageError(f"{path} is the input file; write the result under another name")
+    if len(set(places)) < len(places):
+        raise click.UsageError("two outputs have the same name")
 
 
 @contextmanager

@@ -1,44 +1,36 @@
-"""Recognise an instance file by its content, and read it."""
+"""Recognise an instance by its content, and pass it to the reader of its family."""
 
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from importlib import import_module
+from typing import Any
 
 from ..errors import InputError, at, unknown
-from ..location.problem import LocationProblem
 from ..output import FilePath
-from . import location_benchmarks, location_json
 from .documents import parse_json
-from .text import read_text
+from .reading import Instance, Reading
+from .text import decode, read_bytes
 
-KINDS = ("uncapacitated",)
-FORMATS = ("json", "orlib", "ufllib")
+# A family's module has from_document(document, kind, reading) and from_file(path, layout, reading).
+KINDS = {
+    "uncapacitated": ".location_files",
+    "continuous": ".point_files",
+    "production-distribution": ".supply_files",
+    "one-warehouse": ".supply_files",
+    "joint-replenishment": ".supply_files",
+}
+_LAYOUTS = {
+    "orlib": ".location_files",
+    "ufllib": ".location_files",
+    "tsplib": ".point_files",
+    "points": ".point_files",
+    "owmr": ".supply_files",
+    "lot-sizing": ".supply_files",
+}
+FORMATS = ("json", *_LAYOUTS)
 
 Source = FilePath | Mapping[str, Any]
-
-
-class Problem(Protocol):
-    @property
-    def kind(self) -> str: ...
-
-    def statement(self) -> dict[str, Any]:
-        """The problem as a certificate states it."""
-
-
-class Instance(NamedTuple):
-    problem: Problem
-    notes: tuple[str, ...]
-    """What was assumed or left out in reading it."""
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options that decide which problem a file stands for."""
-
-    problem: str | None = None
-    format: str | None = None
 
 
 def read_instance(source: Source, reading: Reading) -> Instance:
@@ -49,40 +41,60 @@ def read_instance(source: Source, reading: Reading) -> Instance:
     if isinstance(source, Mapping):
         return _from_document(source, reading)
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a file name or a dict, found {type(source).__name__}")
-    text = read_text(source)
+        if reading.problem != "continuous" and reading.centers is None and reading.exponent is None:
+            raise InputError(f"expected a file name or a dict, found {type(source).__name__}")
+        return _from_document({"points": source}, reading, "continuous")
+    data = b"PK\x03\x04" if "#" in str(source) and not os.path.exists(source) else read_bytes(source)
+    text = None if data.startswith(b"PK\x03\x04") else decode(data, source)
     with at(source):
-        return _from_text(text, reading)
+        layout = reading.format or _recognise(text, reading)
+        if layout == "json":
+            return _from_document(parse_json(text or ""), reading)
+        if reading.problem is not None and KINDS[reading.problem] != _LAYOUTS[layout]:
+            raise InputError(f"a file in the {layout} format cannot hold the {reading.problem} problem")
+    instance: Instance = import_module(_LAYOUTS[layout], __package__).from_file(source, layout, reading)
+    return instance
 
 
-def _recognise(text: str) -> str:
-    head = text.lstrip()[:200]
-    if not head:
+def _recognise(text: str | None, reading: Reading) -> str:
+    """The layout of a text file, or of a workbook if there is no text."""
+    head = "" if text is None else text[:20_000].lstrip()
+    if text is not None and not text.strip():
         raise InputError("the file is empty")
     if head.startswith(("{", "[")):
         return "json"
-    if head.startswith("FILE:") or re.match(r"\d+[ \t]+\d+[ \t]+0[ \t]*\n", head):
+    if re.search(r"^\s*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", head, re.MULTILINE):
+        return "tsplib"
+    if reading.problem == "continuous" or reading.exponent is not None or reading.centers is not None:
+        return "points"
+    if head.startswith("FILE:"):
         return "ufllib"
+    if re.match(r"\d+[ \t]+\d+[ \t]+\S+\s*\n\s*0[ \t]+\S+[ \t]*\n", head):
+        return "owmr"
+    if re.match(r"\d+[ \t]+\d+[ \t]+0[ \t]*\n", head):
+        return "ufllib"
+    if (
+        re.search(r"(?i)set.?up|holding|inventory", head)
+        or KINDS.get(reading.problem or "") == ".supply_files"
+    ):
+        return "lot-sizing"
+    if reading.opening_cost is not None and reading.problem is None:
+        return "points"
     if re.match(r"\d+\s+\d+\b", head):
         return "orlib"
-    raise InputError(f"line 1: the format is not recognised; name it with --format ({', '.join(FORMATS)})")
+    if text is None:
+        return "lot-sizing"
+    raise InputError(
+        f"line 1: the format is not recognised; name it with --format ({', '.join(FORMATS)}). "
+        "A file of points needs --centers or --opening-cost"
+    )
 
 
-def _from_text(text: str, reading: Reading) -> Instance:
-    layout = reading.format or _recognise(text)
-    if layout == "json":
-        return _from_document(parse_json(text), reading)
-    kind = reading.problem or "uncapacitated"
-    if layout == "ufllib":
-        return _fitted(location_benchmarks.read_ufllib(text, kind))
-    return _fitted(location_benchmarks.read_orlib(text, kind))
-
-
-def _from_document(document: object, reading: Reading) -> Instance:
+def _from_document(document: object, reading: Reading, default_kind: str | None = None) -> Instance:
     if not isinstance(document, Mapping):
         raise InputError("the top level: expected an object with keys")
-    stated = document.get("problem")
-    if stated is not None and stated not in KINDS:
+    stated = document.get("problem", default_kind)
+    if stated is not None and str(stated) not in KINDS:
         with at("problem"):
             raise unknown("problem", stated, KINDS)
     kind = reading.problem or stated
@@ -90,8 +102,5 @@ def _from_document(document: object, reading: Reading) -> Instance:
         raise InputError(
             f"the top level: the key 'problem' is missing, among {', '.join(map(str, document))}"
         )
-    return _fitted(location_json.read(document, kind))
-
-
-def _fitted(problem: LocationProblem) -> Instance:
-    return Instance(*problem.fitted_to_kind())
+    instance: Instance = import_module(KINDS[kind], __package__).from_document(document, kind, reading)
+    return instance

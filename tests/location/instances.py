@@ -3,7 +3,8 @@
 from fractions import Fraction
 from itertools import combinations, product
 
-from exactfl.formats.instances import Reading, read_instance
+from exactfl.formats.instances import read_instance
+from exactfl.formats.reading import Reading
 from exactfl.location.network import Network
 
 

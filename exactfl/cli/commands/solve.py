@@ -5,11 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ...formats.instances import FORMATS, KINDS, Reading, read_instance
-from ..common import reports_result, time_limit_option
+from ...formats.instances import FORMATS, KINDS, read_instance
+from ...formats.reading import Reading
+from ..common import decimal_option, plot_option, reports_result, save_option, time_limit_option
 
 if TYPE_CHECKING:
     from ...results import Result
+
+
+def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter("write it as ROLE=TITLE, such as demand=population")
+    return dict(pair.split("=", 1) for pair in pairs)
 
 
 @click.command("solve")
@@ -17,9 +24,23 @@ if TYPE_CHECKING:
 @click.option("--problem", metavar="KIND", help=f"One of {', '.join(KINDS)}. Default: what the file says.")
 @click.option("--algorithm", metavar="NAME", default="auto", show_default=True, help="See docs/location.md.")
 @click.option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by content.")
+@decimal_option
+@click.option(
+    "--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=_roles, help="Name a column."
+)
+@click.option("--capacity", metavar="U", help="The capacity of every site.")
+@click.option("--opening-cost", metavar="F", help="The opening cost of every site or centre.")
+@click.option("--exponent", metavar="A", help="For points: a connection costs its distance to this power.")
+@click.option("--centers", metavar="K", type=int, help="For points: place K centres.")
 @click.option("--gap", metavar="G", help="Stop once (upper - lower) / lower is at most G.")
+@click.option("--epsilon", metavar="E", help="The accuracy of an approximation scheme.")
+@click.option("--k", metavar="K", type=int, help="The depth of the single-demand greedy.")
+@click.option("--sample-size", metavar="M", type=int, help="The sample size of a center set.")
+@click.option("--start", metavar="FILE", help="Certify the solution in this file.")
 @click.option("--seed", metavar="N", type=click.IntRange(0), help="Seed for random choices.")
 @time_limit_option()
+@save_option
+@plot_option
 @reports_result
 def command(file: str, **options: Any) -> "Result":
     """Solve an instance, and prove how far from optimal the answer is."""
