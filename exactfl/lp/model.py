@@ -1,0 +1,91 @@
+"""A linear program as the user states it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+from ..numbers import exact_text, vector_text
+
+KIND = "linear-program"
+
+Exact = int | Fraction
+Bound = Exact | None
+"""None is infinite."""
+
+
+class Variable(NamedTuple):
+    name: str
+    lower: Bound
+    upper: Bound
+    cost: Exact
+
+
+class Row(NamedTuple):
+    """lower <= numerators . x[variables] / denominator <= upper"""
+
+    name: str
+    lower: Bound
+    upper: Bound
+    variables: list[int]
+    numerators: list[int]
+    denominator: int
+
+    @classmethod
+    def of(cls, name: str, lower: Bound, upper: Bound, terms: Mapping[int, Exact]) -> "Row":
+        ratios = [(j, *terms[j].as_integer_ratio()) for j in sorted(terms)]
+        scale = lcm(*{q for _, _, q in ratios})
+        variables = [j for j, p, _ in ratios if p]
+        return cls(name, lower, upper, variables, [p * (scale // q) for _, p, q in ratios if p], scale)
+
+    def terms(self) -> dict[int, Exact]:
+        pairs = zip(self.variables, self.numerators, strict=True)
+        return {j: Fraction(numerator, self.denominator) for j, numerator in pairs}
+
+
+@dataclass
+class Model:
+    maximize: bool = False
+    constant: Exact = 0
+    variables: list[Variable] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What the user should know of how the input was understood."""
+
+    def copy(self) -> "Model":
+        return Model(self.maximize, self.constant, self.variables.copy(), self.rows.copy(), self.notes.copy())
+
+    def statement(self) -> dict[str, Any]:
+        """The `problem` of a certificate."""
+        return {
+            "kind": KIND,
+            "sense": "maximize" if self.maximize else "minimize",
+            "costs": vector_text(variable.cost for variable in self.variables),
+            "constant": exact_text(self.constant),
+            "variables": _ranges(self.variables),
+            "rows": {
+                **_ranges(self.rows),
+                "variables": [vector_text(row.variables) for row in self.rows],
+                "coefficients": [vector_text(row.numerators) for row in self.rows],
+                "denominators": vector_text(row.denominator for row in self.rows),
+            },
+        }
+
+
+def unused_name(name: str, taken: Mapping[str, object] | set[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name
+
+
+def _ranges(items: list[Variable] | list[Row]) -> dict[str, Any]:
+    return {
+        "names": [item.name for item in items],
+        "lower": _bounds_text((item.lower for item in items), "-inf"),
+        "upper": _bounds_text((item.upper for item in items), "inf"),
+    }
+
+
+def _bounds_text(bounds: Iterable[Bound], infinite: str) -> str:
+    return " ".join([infinite if bound is None else exact_text(bound) for bound in bounds])

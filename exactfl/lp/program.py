@@ -1,0 +1,127 @@
+"""Build a linear program, solve it, add to it, and solve it again."""
+
+import math
+import operator
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Self
+
+from ..budget import Budget
+from ..errors import InputError, at
+from ..numbers import Number, exact
+from . import solver
+from .form import AT_LOWER, BASIC, Form
+from .model import Bound, Exact, Model, Row, Variable, unused_name
+from .result import LPResult, checked
+
+
+class LinearProgram:
+    """A linear program over the rationals. A float counts as the decimal that it prints as."""
+
+    def __init__(self, maximize: bool = False, constant: Number = 0) -> None:
+        with at("constant"):
+            self._model = Model(bool(maximize), _number(constant))
+        self._variable_names: set[str] = set()
+        self._row_names: set[str] = set()
+        self._variable_states: list[int] = []
+        self._row_states: list[int] = []
+
+    def add_variable(
+        self,
+        name: str | None = None,
+        lower: Number | None = 0,
+        upper: Number | None = None,
+        cost: Number = 0,
+        *,
+        column: Mapping[int, Number] | None = None,
+    ) -> int:
+        """Returns the variable's index. None is an infinite bound. `column` adds it to rows that exist."""
+        variables, rows = self._model.variables, self._model.rows
+        j = len(variables)
+        name = _new_name(name, f"x{j}", self._variable_names, "variable")
+        try:
+            variable = Variable(name, _bound(lower, -1), _bound(upper, 1), _number(cost))
+            entries = _terms(column, len(rows), "row") if column else {}
+        except InputError as error:
+            raise InputError(f"variable {name}: {error}") from None
+        variables.append(variable)
+        self._variable_names.add(name)
+        for i, entry in entries.items():
+            rows[i] = Row.of(rows[i].name, rows[i].lower, rows[i].upper, {**rows[i].terms(), j: entry})
+        return j
+
+    def add_row(
+        self,
+        coefficients: Mapping[int, Number],
+        lower: Number | None = None,
+        upper: Number | None = None,
+        name: str | None = None,
+    ) -> int:
+        """Require lower <= sum of coefficients[j] * x[j] <= upper. Returns the row's index."""
+        rows = self._model.rows
+        name = _new_name(name, f"r{len(rows)}", self._row_names, "row")
+        try:
+            terms = _terms(coefficients, len(self._model.variables), "variable")
+            rows.append(Row.of(name, _bound(lower, -1), _bound(upper, 1), terms))
+        except InputError as error:
+            raise InputError(f"row {name}: {error}") from None
+        self._row_names.add(name)
+        return len(rows) - 1
+
+    def solve(self, time_limit: Number | None = None, *, floats: bool = True) -> LPResult:
+        """Solve and certify, starting from the last basis. Without `floats` it uses exact pivots alone."""
+        budget, model = Budget(time_limit), self._model.copy()
+        width, start = len(model.variables), None
+        if self._variable_states:
+            start = self._variable_states + [AT_LOWER] * (width - len(self._variable_states))
+            start += self._row_states + [BASIC] * (len(model.rows) - len(self._row_states))
+        with budget.interruptible():
+            answer = solver.solve(Form.of(model), start, budget, floats)
+        if answer.basis is not None:
+            self._variable_states, self._row_states = answer.basis[:width], answer.basis[width:]
+        return checked(model, answer)
+
+    def __repr__(self) -> str:
+        return f"<LinearProgram with {len(self._model.variables)} variables and {len(self._model.rows)} rows>"
+
+    @classmethod
+    def _of(cls, model: Model) -> Self:
+        program = cls()
+        program._model = model
+        program._variable_names = {variable.name for variable in model.variables}
+        program._row_names = {row.name for row in model.rows}
+        return program
+
+
+def _number(value: object) -> Exact:
+    return value if type(value) is int or type(value) is Fraction else exact(value)
+
+
+def _bound(value: object, side: int) -> Bound:
+    if value is None or type(value) is int or type(value) is Fraction:
+        return value
+    if isinstance(value, Real | Decimal) and value == side * math.inf:
+        return None
+    if isinstance(value, str) and value.strip().lower() in (("inf", "+inf") if side > 0 else ("-inf",)):
+        return None
+    return exact(value)
+
+
+def _terms(coefficients: Mapping[int, Number], count: int, noun: str) -> dict[int, Exact]:
+    try:
+        terms = {operator.index(k): _number(value) for k, value in coefficients.items()}
+    except (TypeError, AttributeError):
+        raise InputError(f"expected a mapping from {noun} indices to numbers") from None
+    if terms and not 0 <= min(terms) <= max(terms) < count:
+        raise InputError(f"there is no {noun} with the index {min(terms) if min(terms) < 0 else max(terms)}")
+    return terms
+
+
+def _new_name(name: object, default: str, taken: set[str], noun: str) -> str:
+    if name is None:
+        return unused_name(default, taken)
+    if str(name) in taken:
+        raise InputError(f"there is already a {noun} named {str(name)!r}")
+    return str(name)

@@ -1,0 +1,135 @@
+"""The checked answer to a linear program."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from ..numbers import decimal_text, value_text
+from ..results import PRIVATE, Result, certify
+from ..sheets import Cell, Sheet
+from .form import Answer
+from .model import Model
+from .vectors import Scaled, fraction
+
+Vector = tuple[Fraction, ...]
+
+_MOST_SHOWN = 20
+_PROOF_KEYS = {"x": "point", "duals": "duals", "farkas": "farkas", "ray": "ray"}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class LPResult(Result):
+    """`x` and `ray` have an entry for each variable, and `duals` and `farkas` one for each row.
+
+    Each is None if the answer has no such part. Reducing long fractions is slow, so it waits for first use.
+    """
+
+    value: Fraction | None = None
+    """The objective at `x`, unless the program is unbounded."""
+    _model: Model = field(metadata=PRIVATE)
+    _vectors: dict[str, Scaled] = field(metadata=PRIVATE)
+
+    @cached_property
+    def x(self) -> Vector | None:
+        return self._fractions("x")
+
+    @cached_property
+    def duals(self) -> Vector | None:
+        """The reduced costs are cost - duals . A, in either sense."""
+        return self._fractions("duals")
+
+    @cached_property
+    def farkas(self) -> Vector | None:
+        """A positive multiplier takes its row's lower bound, and a negative one its upper bound."""
+        return self._fractions("farkas")
+
+    @cached_property
+    def ray(self) -> Vector | None:
+        return self._fractions("ray")
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        return tuple(variable.name for variable in self._model.variables)
+
+    @property
+    def row_names(self) -> tuple[str, ...]:
+        return tuple(row.name for row in self._model.rows)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints. Vectors become objects whose keys are the names."""
+        vectors = {
+            key: dict(zip(self._names(key), map(str, vector.reduced()), strict=True))
+            for key, vector in self._vectors.items()
+        }
+        return {**super().to_json(), **dict.fromkeys(_PROOF_KEYS), **vectors}
+
+    def _fractions(self, key: str) -> Vector | None:
+        return tuple(map(fraction, self._vectors[key].reduced())) if key in self._vectors else None
+
+    def _names(self, key: str) -> tuple[str, ...]:
+        return self.variable_names if key in ("x", "ray") else self.row_names
+
+    def _lines(self) -> list[str]:
+        if self.status == "infeasible":
+            return self._contradiction_lines()
+        point = self._listing("Nonzero variables", "x")
+        if self.status == "unbounded":
+            way = "rises" if self._model.maximize else "falls"
+            headline = f"Unbounded: from a feasible point, the objective {way} for ever along a ray."
+            return [headline, *self._listing("Point", "x"), *self._listing("Ray", "ray")]
+        if self.status == "optimal" and self.value is not None:
+            return [
+                f"{'Maximum' if self._model.maximize else 'Minimum'}: {value_text(self.value)}, optimal",
+                *point,
+            ]
+        sides = (("Lower", self.lower), ("Upper", self.upper))
+        bounds = [
+            f"{name} bound: {decimal_text(b, up=name == 'Upper')}" for name, b in sides if b is not None
+        ]
+        return [f"{self.status.capitalize()}: the search was stopped.", *bounds, *point]
+
+    def _contradiction_lines(self) -> list[str]:
+        for noun, items in (("variable", self._model.variables), ("row", self._model.rows)):
+            for item in items:
+                if item.lower is not None and item.upper is not None and item.lower > item.upper:
+                    return [
+                        f"Infeasible: the lower bound of the {noun} {item.name} is above its upper bound."
+                    ]
+        headline = "Infeasible: no point within the variables' bounds satisfies this sum of rows."
+        return [headline, *self._listing("Multipliers (positive on >=, negative on <=)", "farkas")]
+
+    def _listing(self, title: str, key: str) -> list[str]:
+        if key not in self._vectors:
+            return []
+        entries, scale = self._vectors[key]
+        nonzero = [(name, entry) for name, entry in zip(self._names(key), entries, strict=True) if entry]
+        lines = [f"  {name} = {value_text(fraction(entry / scale))}" for name, entry in nonzero[:_MOST_SHOWN]]
+        if len(nonzero) > _MOST_SHOWN:
+            lines.append(f"  and {len(nonzero) - _MOST_SHOWN:,} more, which --json and --save give")
+        return [f"{title}:", *lines] if lines else ["Every variable is 0."]
+
+    def _sheet(self) -> Sheet | None:
+        rows: list[list[Cell]] = [
+            [key, name, entry]
+            for key in self._vectors
+            for name, entry in zip(self._names(key), getattr(self, key), strict=True)
+        ]
+        return Sheet(["vector", "name", "value"], rows) if self._vectors else None
+
+
+def checked(model: Model, answer: Answer) -> LPResult:
+    """Put the answer in terms of the user's rows and sense, and run the checker on it."""
+    vectors = {}
+    for key, vector in (("x", answer.point), ("ray", answer.ray)):
+        if vector is not None:
+            vectors[key] = vector.cleared()
+    for key, vector in (("duals", answer.duals), ("farkas", answer.farkas)):
+        if vector is not None:
+            sign = -1 if model.maximize and key == "duals" else 1
+            entries, scale = vector.cleared()
+            pairs = zip(entries, model.rows, strict=True)
+            vectors[key] = Scaled([entry * (sign * row.denominator) for entry, row in pairs], scale)
+    verdict = certify(model.statement(), {_PROOF_KEYS[key]: v.statement() for key, v in vectors.items()})
+    value = verdict["lower" if model.maximize else "upper"]
+    return LPResult(**verdict, notes=tuple(model.notes), value=value, _model=model, _vectors=vectors)
