@@ -1,11 +1,12 @@
 """The checked answer to a linear program."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 from ..numbers import decimal_text, value_text
+from ..output import FilePath
 from ..results import PRIVATE, Result, certify
 from ..sheets import Cell, Sheet
 from .form import Answer
@@ -13,6 +14,7 @@ from .model import Model
 from .vectors import Scaled, fraction
 
 Vector = tuple[Fraction, ...]
+Richer = TypeVar("Richer", bound="LPResult")
 
 _MOST_SHOWN = 20
 _PROOF_KEYS = {"x": "point", "duals": "duals", "farkas": "farkas", "ray": "ray"}
@@ -63,6 +65,15 @@ class LPResult(Result):
             for key, vector in self._vectors.items()
         }
         return {**super().to_json(), **dict.fromkeys(_PROOF_KEYS), **vectors}
+
+    def write_vipr(self, path: FilePath) -> None:
+        """Write the proof of optimality or infeasibility in VIPR format."""
+        from .vipr import write_vipr
+
+        write_vipr(path, self._model, self.status, self._vectors)
+
+    def _as(self, kind: type[Richer], **more: Any) -> Richer:
+        return kind(**{entry.name: getattr(self, entry.name) for entry in fields(self)}, **more)
 
     def _fractions(self, key: str) -> Vector | None:
         return tuple(map(fraction, self._vectors[key].reduced())) if key in self._vectors else None

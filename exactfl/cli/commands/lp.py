@@ -1,0 +1,39 @@
+"""`exactfl lp`."""
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..common import reports_result, save_option, time_limit_option
+
+if TYPE_CHECKING:
+    from ...results import Result
+
+KINDS = ("linear-program",)
+
+
+@click.command("lp")
+@click.argument("file")
+@click.option("--format", type=click.Choice(["mps", "lp"]), help="Default: by content.")
+@click.option("--vipr", metavar="OUT", help="Also write the proof in VIPR format.")
+@time_limit_option(None)
+@save_option
+@reports_result
+def command(file: str, vipr: str | None, **options: Any) -> "Result":
+    """Solve a linear program in an MPS or CPLEX LP file exactly."""
+    from ...lp import solve_file
+
+    others = [file, *(click.get_current_context().params.get(name) for name in ("output", "save"))]
+    if vipr and os.path.realpath(vipr) in [os.path.realpath(path) for path in others if path]:
+        raise click.UsageError(f"{vipr} is the input or another output; give --vipr another name")
+    return solve_file(file, vipr=vipr, **options)
+
+
+def restate(paths: Sequence[str], problem: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    from ...formats.lp_files import read_model
+
+    if len(paths) > 1:
+        raise click.UsageError("a linear program is one file, so give --input once")
+    return read_model(paths[0], **options).statement()

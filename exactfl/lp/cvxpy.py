@@ -1,0 +1,108 @@
+"""A solver for CVXPY: `problem.solve(solver=ExactSolver())`."""
+
+import math
+import warnings
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from cvxpy import settings
+from cvxpy.constraints import NonNeg, Zero
+from cvxpy.reductions.solution import Solution, failure_solution
+from cvxpy.reductions.solvers import utilities
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+
+from ..errors import InputError, unknown
+from .program import LinearProgram
+from .result import LPResult
+
+__all__ = ["ExactSolver", "RoundedDataWarning"]
+
+_CAVEAT = (
+    "The certificate is about the float64 numbers that CVXPY passed, as a minimisation. CVXPY rounds, "
+    "so they may differ from your model's: 1/3 and 0.1 are not floats. exactfl.lp.linprog keeps fractions."
+)
+_STATUSES = {"optimal": settings.OPTIMAL, "infeasible": settings.INFEASIBLE, "unbounded": settings.UNBOUNDED}
+
+
+class RoundedDataWarning(UserWarning):
+    """Some of the floats that CVXPY passed look rounded."""
+
+
+class ExactSolver(ConicSolver):  # type: ignore[misc]
+    """Solves exactly, and certifies, the linear program of floats that CVXPY passes, which may not be yours.
+
+    CVXPY's own values are the nearest floats. The exact `LPResult` is `problem.solver_stats.extra_stats`.
+    The one option is `time_limit`.
+    """
+
+    MIP_CAPABLE = False
+    SUPPORTED_CONSTRAINTS = (Zero, NonNeg)
+
+    def name(self) -> str:
+        return "EXACTFL"
+
+    def import_solver(self) -> None:
+        """There is nothing more to import."""
+
+    def cite(self, data: Any) -> str:
+        return ""
+
+    def solve_via_data(
+        self,
+        data: Any,
+        warm_start: bool,
+        verbose: bool,
+        solver_opts: dict[str, Any],
+        solver_cache: Any = None,
+    ) -> LPResult:
+        for option in solver_opts.keys() - {"time_limit", "use_quad_obj"}:
+            raise unknown("option", option, ["time_limit"])
+        costs, matrix, sides = data[settings.C], data[settings.A].tocsr(), data[settings.B]
+        matrix.sum_duplicates()
+        offset = float(data[settings.OFFSET])
+        if any(
+            map(_looks_rounded, np.unique(np.concatenate([costs, matrix.data, sides, [offset]])).tolist())
+        ):
+            warnings.warn(_CAVEAT, RoundedDataWarning, stacklevel=2)
+        program = LinearProgram(constant=_binary(offset))
+        for cost in costs.tolist():
+            program.add_variable(lower=None, cost=_binary(cost))
+        for i, side in enumerate(sides.tolist()):
+            span = slice(*matrix.indptr[i : i + 2])
+            terms = zip(matrix.indices[span].tolist(), map(_binary, matrix.data[span].tolist()), strict=True)
+            is_equation = i < data[self.DIMS].zero
+            upper = None if side == math.inf and not is_equation else _binary(side)
+            program.add_row(dict(terms), upper if is_equation else None, upper)
+        result = program.solve(solver_opts.get("time_limit"))._noting([_CAVEAT])
+        if verbose:
+            print(result)
+        return result
+
+    def apply(self, problem: Any) -> tuple[Any, Any]:
+        data, inverse_data = super().apply(problem)
+        data[settings.OFFSET] = inverse_data[settings.OFFSET]
+        return data, inverse_data
+
+    def invert(self, solution: LPResult, inverse_data: Any) -> Any:
+        attributes = {settings.EXTRA_STATS: solution}
+        if solution.x is None or solution.value is None:
+            return failure_solution(_STATUSES.get(solution.status, settings.SOLVER_ERROR), attributes)
+        duals = {}
+        if solution.duals is not None:
+            constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
+            prices = -np.array(solution.duals, dtype=float)
+            duals = utilities.get_dual_values(prices, utilities.extract_dual_value, constraints)
+        point = {inverse_data[self.VAR_ID]: np.array(solution.x, dtype=float)}
+        status = _STATUSES.get(solution.status, settings.USER_LIMIT)
+        return Solution(status, float(solution.value), point, duals, attributes)
+
+
+def _binary(number: float) -> Fraction:
+    if not math.isfinite(number):
+        raise InputError(f"CVXPY passed {number}, where a finite number is needed")
+    return Fraction(number)
+
+
+def _looks_rounded(number: float) -> bool:
+    return math.isfinite(number) and (abs(number) >= 2**53 or Fraction(number) != Fraction(repr(number)))

@@ -1,0 +1,163 @@
+"""`linprog`: linear programs as matrices, with the arguments of scipy.optimize.linprog."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ..errors import InputError, at
+from ..numbers import Number, exact
+from .program import LinearProgram
+from .result import LPResult, Vector
+
+
+class Sensitivity(NamedTuple):
+    residual: Vector
+    """b - A x"""
+    marginals: Vector
+    """The rate at which the optimum changes with b."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class LinprogResult(LPResult):
+    """Adds SciPy's names. `status` is still a word, and `duals` has the rows of A_ub before those of A_eq."""
+
+    @property
+    def fun(self) -> Fraction | None:
+        return self.value
+
+    @property
+    def success(self) -> bool:
+        return self.status == "optimal"
+
+    @property
+    def message(self) -> str:
+        return self._lines()[0]
+
+    @property
+    def slack(self) -> Vector | None:
+        return self.ineqlin.residual if self.ineqlin else None
+
+    @property
+    def con(self) -> Vector | None:
+        return self.eqlin.residual if self.eqlin else None
+
+    @cached_property
+    def ineqlin(self) -> Sensitivity | None:
+        return self._sensitivity(equalities=False)
+
+    @cached_property
+    def eqlin(self) -> Sensitivity | None:
+        return self._sensitivity(equalities=True)
+
+    def _sensitivity(self, equalities: bool) -> Sensitivity | None:
+        if self.x is None or self.duals is None:
+            return None
+        residual, marginals = [], []
+        for row, dual in zip(self._model.rows, self.duals, strict=True):
+            if (row.lower is not None) == equalities:
+                activity = sum((a * self.x[j] for j, a in row.terms().items()), Fraction(0))
+                residual.append((row.upper or 0) - activity)
+                marginals.append(dual)
+        return Sensitivity(tuple(residual), tuple(marginals))
+
+
+def linprog(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    method: str | None = None,
+    callback: None = None,
+    options: Mapping[str, Any] | None = None,
+    x0: Any = None,
+    integrality: Any = None,
+    *,
+    time_limit: Number | None = None,
+) -> LinprogResult:
+    """Minimise c . x subject to A_ub x <= b_ub, A_eq x = b_eq and the bounds, exactly.
+
+    Entries are ints, Fractions, strings, Decimals or floats. A float counts as the decimal that it prints as.
+    A matrix is nested lists, an array, a data frame, a SymPy matrix or a SciPy sparse matrix.
+    `method`, `x0` and all `options` but `time_limit` cannot change an exact optimum, and are ignored.
+    """
+    if callback is not None:
+        raise InputError("callback is not supported")
+    program, costs = LinearProgram(), _vector(c, "c")
+    for j, (cost, (lower, upper)) in enumerate(zip(costs, _bounds(bounds, len(costs)), strict=True)):
+        program.add_variable(f"x{j}", lower, upper, cost)
+    for part, matrix, right in (("ub", A_ub, b_ub), ("eq", A_eq, b_eq)):
+        with at(f"A_{part}"):
+            rows = _rows(matrix, len(costs))
+        sides = [] if right is None else _vector(right, f"b_{part}")
+        if len(sides) != len(rows):
+            raise InputError(f"A_{part} has {len(rows)} rows, but b_{part} has {len(sides)} entries")
+        for i, (row, side) in enumerate(zip(rows, sides, strict=True)):
+            program.add_row(row, side if part == "eq" else None, side, f"{part}{i}")
+    result = program.solve((options or {}).get("time_limit") if time_limit is None else time_limit)
+    if integrality is not None:
+        marks = set(_vector(integrality, "integrality"))
+        if not marks <= {0, 1}:
+            raise InputError("integrality: a semi-continuous variable cannot be part of a linear program")
+        if 1 in marks:
+            result = result._noting(["Integrality is ignored, so this is the linear relaxation."])
+    return result._as(LinprogResult)
+
+
+def _objects(data: Any) -> Any:
+    """An array of Python objects, in which no entry has passed through a double."""
+    import numpy as np
+
+    if hasattr(data, "toarray"):
+        data = data.toarray()
+    elif hasattr(data, "columns"):  # A frame would round its integer columns to join them with its floats.
+        return np.array([_objects(data.iloc[:, k]) for k in range(data.shape[1])], dtype=object).T
+    dtype = getattr(data, "dtype", None)
+    if dtype is not None and dtype.kind == "b":
+        data = np.asarray(data).astype(int)
+    elif dtype is not None and dtype.kind == "f" and dtype.itemsize != 8:
+        data = np.asarray(data).astype(str)
+    return np.array(data, dtype=object)
+
+
+def _vector(data: Any, name: str) -> list[Any]:
+    array = _objects(data)
+    if array.squeeze().ndim > 1:
+        raise InputError(f"{name} must be a vector, but its shape is {array.shape}")
+    entries: list[Any] = array.ravel().tolist()
+    if any(entry is None for entry in entries):
+        raise InputError(f"{name} holds None, where a number is needed")
+    return entries
+
+
+def _rows(matrix: Any, width: int) -> list[dict[int, Any]]:
+    if matrix is None:
+        return []
+    array = matrix.tocoo() if hasattr(matrix, "tocoo") else _objects(matrix)
+    if array.shape == (0,):
+        return []
+    if len(array.shape) != 2 or array.shape[1] != width:
+        raise InputError(f"each row needs {width} entries, as c has, but the shape is {array.shape}")
+    if not hasattr(matrix, "tocoo"):
+        return [{j: entry for j, entry in enumerate(row) if entry != 0} for row in array.tolist()]
+    rows: list[dict[int, Any]] = [{} for _ in range(array.shape[0])]
+    for i, j, entry in zip(array.row.tolist(), array.col.tolist(), _objects(array.data), strict=True):
+        rows[i][j] = exact(rows[i][j]) + exact(entry) if j in rows[i] else entry
+    return rows
+
+
+def _bounds(bounds: Any, width: int) -> list[Any]:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        lower, upper = (_objects(side).ravel().tolist() for side in (bounds.lb, bounds.ub))
+        bounds = list(zip(lower, upper, strict=True))
+    array = _objects((0, None) if bounds is None else bounds)
+    if array.size == 0:
+        return [(0, None)] * width
+    if array.shape in ((2,), (1, 2), (2, 1)):
+        return [array.ravel().tolist()] * width
+    if array.shape != (width, 2):
+        raise InputError(f"bounds must be one pair or {width} pairs, but its shape is {array.shape}")
+    return list(array.tolist())
