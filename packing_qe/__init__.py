@@ -1,0 +1,1 @@
+"""Circle packings, verified, repaired and decided exactly."""

@@ -1,0 +1,106 @@
+"""Lists of radii: `4x1/4,0.1`, a file, or a Python sequence. Counts stay counts."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from exactfl.errors import InputError, at
+from exactfl.formats.documents import items, parse_json
+from exactfl.formats.tables import read_table
+from exactfl.formats.text import read_bytes, read_text
+from exactfl.numbers import whole
+
+from .arrays import load_array
+from .expressions import Typed, split_outside_brackets, typed_radius
+
+RADIUS_NAMES = ("r", "radius", "radii", "rad")
+_COUNT_NAMES = ("count", "quantity", "qty", "copies", "amount", "demand")
+_COUNTED = re.compile(r"([^xX\N{MULTIPLICATION SIGN}]*)[xX\N{MULTIPLICATION SIGN}](.*)")
+_FILE_NAME = re.compile(r".*\.[A-Za-z]{2,4}(#.*)?")
+
+
+class Radii(NamedTuple):
+    circles: list[tuple[Typed, int]]
+    """(radius, count) in the order given, with positive counts. A rational radius is a `Fraction`."""
+    notes: list[str]
+
+
+def read_radii(source: Any, *, decimal: str | None = None, columns: Mapping[str, str] | None = None) -> Radii:
+    """Read a list, a table or JSON file, a frame, a sequence of radii, or a mapping from radius to count.
+
+    A table has one column of radii, or named columns of radii or diameters and optionally counts.
+    """
+    if source is None:
+        raise InputError("the radii are missing: give --radii, such as 4x1/4,0.1")
+    if hasattr(source, "itertuples") or is_file(source):
+        return _from_file(source, decimal, columns or {})
+    with at("radii"):
+        if isinstance(source, str):
+            return Radii(_entries(split_outside_brackets(source, ",") if source.strip() else []), [])
+        if isinstance(source, Mapping):
+            return Radii(_present((typed_radius(r), whole(count)) for r, count in source.items()), [])
+        return Radii(_entries(items(source)), [])
+
+
+def is_file(source: object) -> bool:
+    if not isinstance(source, str):
+        return isinstance(source, os.PathLike)
+    path = source.split("#")[0]
+    return (os.path.exists(path) and not os.path.isdir(path)) or _FILE_NAME.fullmatch(source) is not None
+
+
+def _entries(entries: Iterable[object]) -> list[tuple[Typed, int]]:
+    circles = []
+    for position, entry in enumerate(entries, start=1):
+        try:
+            circles.append(_entry(entry))
+        except InputError:
+            with at(f"entry {position}"):
+                raise
+    return _present(circles)
+
+
+def _entry(entry: object) -> tuple[Typed, int]:
+    if isinstance(entry, str) and (match := _COUNTED.fullmatch(entry)):
+        return typed_radius(match[2].strip()), whole(match[1].strip())
+    return typed_radius(entry), 1
+
+
+def _present(circles: Iterable[tuple[Typed, int]]) -> list[tuple[Typed, int]]:
+    return [(radius, count) for radius, count in circles if count]
+
+
+def _from_file(source: Any, decimal: str | None, columns: Mapping[str, str]) -> Radii:
+    if str(source).lower().removesuffix(".gz").endswith(".json"):
+        text = read_text(source)
+        with at(source):
+            document = parse_json(text)
+            return Radii(
+                _entries(items(document.get("radii") if isinstance(document, dict) else document)), []
+            )
+    if str(source).lower().endswith(".npy"):
+        data = read_bytes(source)
+        with at(source):
+            return Radii(_entries(load_array(data).tolist()), [])
+    table = read_table(source, decimal=decimal, numeric=True)
+    if not table.header or any(len(row.cells) < table.width for row in table.rows):
+        table = read_table(source, decimal=decimal, numeric=True, one_column=True)
+    if not table.rows:
+        return Radii([], table.notes)
+    diameters = table.find("diameters", ("d", "diameter"), "--column diameter=TITLE", columns.get("diameter"))
+    radii = table.find("radii", RADIUS_NAMES, "--column radius=TITLE", columns.get("radius"))
+    halve = diameters is not None and (radii is None or "diameter" in columns)
+    column = diameters if halve else radii
+    if column is None:
+        column = 0 if table.width == 1 else table.require("radii", RADIUS_NAMES, "--column radius=TITLE")
+    counted = table.find("counts", _COUNT_NAMES, "--column count=TITLE", columns.get("count"))
+    counts = [1] * len(table.rows) if counted is None else table.numbers(counted, whole)
+    notes = table.notes
+    if table.width > 1 or halve:
+        read = f"{'diameters' if halve else 'radii'} from column {table.title(column)}"
+        notes.append(
+            f"Read {read}" + ("." if counted is None else f", and counts from {table.title(counted)}.")
+        )
+    rows = zip(table.numbers(column, _entry), counts, strict=True)
+    return Radii(_present((r / 2 if halve else r, times * count) for (r, times), count in rows), notes)
