@@ -65,90 +65,111 @@ class Goal(NamedTuple):
 
 
 @dataclass(slots=True)
-class _Node:
+class Node:
     step: dict[str, Any] = field(default_factory=dict)
-    children: list["_Node"] = field(default_factory=list)
+    children: list["Node"] = field(default_factory=list)
 
 
-class _Open(NamedTuple):
+class Open(NamedTuple):
+    """A leaf that needs more work. Of equal bounds the newest comes first."""
+
     bound: Fraction
     order: int
-    node: _Node
+    node: Node
     box: Box
     hint: Any
 
 
+class Search:
+    """A growing tree, which is a valid proof at every moment."""
+
+    def __init__(self, model: Model, goal: Goal, budget: Budget) -> None:
+        self.model, self.goal, self.budget = model, goal, budget
+        self.root = Node()
+        self.frontier: list[Open] = []
+        self.bounded = 0
+        self.latest: tuple[dict[str, Any], Box] | None = None
+        self._order = count(0, -1)
+
+    def begin(self) -> None:
+        """Bound the root, whatever the time."""
+        self.expand(Open(Fraction(0), 0, self.root, self.model.root, None))
+
+    def push(self, bound: Fraction, node: Node, box: Box, hint: Any) -> None:
+        heapq.heappush(self.frontier, Open(bound, next(self._order), node, box, hint))
+
+    def has_work(self) -> bool:
+        if not self.frontier or self.budget.expired():
+            return False
+        bound, enough = self.frontier[0].bound, self.goal.enough
+        return not self.closes(bound) and (enough is None or bound < enough)
+
+    def pop(self) -> Open:
+        self.budget.report(self._progress)
+        return heapq.heappop(self.frontier)
+
+    def closes(self, bound: Fraction) -> bool:
+        return bound > self.model.ceiling or bound >= self._cutoff() / (1 + self.goal.gap)
+
+    def expand(self, entry: Open) -> None:
+        model, node, box = self.model, entry.node, entry.box
+        aim = self._cutoff() / (1 if model.incumbent.cost is None else 1 + self.goal.gap)
+        relaxed = model.relax(box, entry.hint, aim, self.budget)
+        self.bounded += 1
+        self.latest = relaxed.multipliers, box
+        least = relaxed.minorant.least(box)
+        bound = max(entry.bound, round_up(least, model.unit))
+        node.step = {"multipliers": relaxed.multipliers}
+        if not self.closes(bound):
+            model.improve(relaxed.hint, self.budget)
+        if self.closes(bound):
+            return
+        free = [k for k, (low, high) in enumerate(zip(*box, strict=True)) if low < high]
+        slopes, decisive = relaxed.minorant.slopes, self._decisive_slope(least, relaxed.minorant.denominator)
+        if fixed := [k for k in free if abs(slopes[k]) >= decisive]:
+            node.step["fix"] = vector_text(fixed)
+            box = pinned(box, fixed, slopes)
+        parts = [box] if fixed else []
+        if len(fixed) < _REBOUND_SHARE * len(free) and (split := model.split(box, relaxed.hint)):
+            node.step["split"] = list(split)
+            parts = list(halves(box, *split))
+        for part in parts:
+            node.children.append(Node())
+            self.push(bound, node.children[-1], part, relaxed.hint)
+
+    def steps(self) -> list[dict[str, Any]]:
+        return [node.step for node in preorder(self.root)]
+
+    def _cutoff(self) -> Fraction:
+        """The bound at which a box can hold nothing better. Fixing ignores the gap, so it is never undone."""
+        if self.model.incumbent.cost is None:
+            return (2 * self.model.ceiling + (self.model.unit or 1)) * (1 + self.goal.gap)
+        return self.model.incumbent.cost
+
+    def _decisive_slope(self, least: Fraction, denominator: int) -> int:
+        """The least slope at which one step lifts the bound, once rounded up to the unit, to the cutoff."""
+        if unit := self.model.unit:
+            return (round_up(self._cutoff(), unit) - unit - least) * denominator // 1 + 1
+        return -((least - self._cutoff()) * denominator // 1)
+
+    def _progress(self) -> str:
+        cost = self.model.incumbent.cost
+        best = "none" if cost is None else decimal_text(cost, up=True, digits=9)
+        bound = decimal_text(self.frontier[0].bound, up=False, digits=9)
+        return f"best {best}, bound {bound}, {len(self.frontier):,} open nodes"
+
+
 def search(model: Model, goal: Goal, budget: Budget) -> list[dict[str, Any]]:
-    """Return the steps of a tree that bounds the model from below. The root is always bounded."""
-    root = _Node()
-    order = count(0, -1)
-    frontier = [_Open(Fraction(0), next(order), root, model.root, None)]
-    while frontier:
-        entry = heapq.heappop(frontier)
-        if entry.node is not root and (budget.expired() or _reached(model, goal, entry.bound)):
-            break
-        budget.report(lambda: _progress(model, entry.bound, len(frontier)))  # noqa: B023
-        for bound, node, box, hint in _expand(model, entry, goal.gap, budget):
-            heapq.heappush(frontier, _Open(bound, next(order), node, box, hint))
-    return _steps(root)
+    """Return the steps of a tree that bounds the model from below."""
+    tree = Search(model, goal, budget)
+    tree.begin()
+    while tree.has_work():
+        tree.expand(tree.pop())
+    return tree.steps()
 
 
-def _cutoff(model: Model, gap: Fraction) -> Fraction:
-    """The bound at which a box needs no more work."""
-    if model.incumbent.cost is None:
-        return 2 * model.ceiling + (model.unit or 1)
-    return model.incumbent.cost / (1 + gap)
-
-
-def _reached(model: Model, goal: Goal, bound: Fraction) -> bool:
-    enough = goal.enough is not None and bound >= goal.enough
-    return enough or bound > model.ceiling or bound >= _cutoff(model, goal.gap)
-
-
-def _expand(
-    model: Model, entry: _Open, gap: Fraction, budget: Budget
-) -> Iterator[tuple[Fraction, _Node, Box, Any]]:
-    node, box = entry.node, entry.box
-    relaxed = model.relax(box, entry.hint, _cutoff(model, gap), budget)
-    node.step["multipliers"] = relaxed.multipliers
-    least = relaxed.minorant.least(box)
-    bound = max(entry.bound, round_up(least, model.unit))
-    if not _reached(model, Goal(gap), bound):
-        model.improve(relaxed.hint, budget)
-    if _reached(model, Goal(gap), bound):
-        return
-    free = [k for k, (low, high) in enumerate(zip(*box, strict=True)) if low < high]
-    slopes = relaxed.minorant.slopes
-    decisive = _decisive_slope(model, _cutoff(model, gap), least, relaxed.minorant.denominator)
-    if fixed := [k for k in free if abs(slopes[k]) >= decisive]:
-        node.step["fix"] = vector_text(fixed)
-        box = pinned(box, fixed, slopes)
-    parts = [box] if fixed else []
-    if len(fixed) < _REBOUND_SHARE * len(free) and (split := model.split(box, relaxed.hint)):
-        node.step["split"] = list(split)
-        parts = list(halves(box, *split))
-    for part in parts:
-        node.children.append(_Node())
-        yield bound, node.children[-1], part, relaxed.hint
-
-
-def _decisive_slope(model: Model, cutoff: Fraction, least: Fraction, denominator: int) -> int:
-    """The least slope at which one step lifts the bound, once rounded up to the unit, to the cutoff."""
-    if model.unit:
-        return (round_up(cutoff, model.unit) - model.unit - least) * denominator // 1 + 1
-    return -((least - cutoff) * denominator // 1)
-
-
-def _steps(root: _Node) -> list[dict[str, Any]]:
-    steps, stack = [], [root]
+def preorder(root: Node) -> Iterator[Node]:
+    stack = [root]
     while stack:
-        node = stack.pop()
-        steps.append(node.step)
+        yield (node := stack.pop())
         stack += reversed(node.children)
-    return steps
-
-
-def _progress(model: Model, bound: Fraction, open_count: int) -> str:
-    cost = model.incumbent.cost
-    best = "none" if cost is None else decimal_text(cost, up=True, digits=9)
-    return f"best {best}, bound {decimal_text(bound, up=False, digits=9)}, {open_count:,} open nodes"

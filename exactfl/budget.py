@@ -33,16 +33,21 @@ class Budget:
         if seconds is not None and seconds not in (math.inf, "inf"):
             with at("time limit"):
                 self._seconds = float(min(nonnegative(seconds), Fraction(10**12)))
+        self._reserve = 0.0
         self._next_report = 1.0
 
     def elapsed(self) -> float:
         return time.monotonic() - self._start
 
     def remaining(self) -> float:
-        return max(self._seconds - self.elapsed(), 0.0)
+        return max(self._seconds - self._reserve - self.elapsed(), 0.0)
 
     def expired(self) -> bool:
-        return self.elapsed() >= self._seconds
+        return self.elapsed() >= self._seconds - self._reserve
+
+    def reserve(self, seconds: float) -> None:
+        """Keep this much of the time, in place of any earlier reserve, for checking the proof."""
+        self._reserve = seconds
 
     def stop(self) -> None:
         self._seconds = 0.0

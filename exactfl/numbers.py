@@ -1,15 +1,14 @@
 """Read numbers exactly, and print them rounded in a known direction."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from math import gcd, lcm
 from numbers import Rational, Real
 from typing import TypeAlias
 
 from .check import Unreadable, limits
-from .check.numerals import exact_text, integer_from_digits
+from .check.numerals import common_unit, exact_text, integer_from_digits, on_common_scale
 from .check.report import decimal_text, value_text
 from .errors import InputError
 
@@ -21,6 +20,7 @@ __all__ = [
     "exact_decimal_text",
     "exact_text",
     "nonnegative",
+    "nonnegative_ratio",
     "on_common_scale",
     "ratio",
     "value_text",
@@ -57,23 +57,18 @@ def nonnegative(value: object) -> Fraction:
     return number
 
 
+def nonnegative_ratio(value: object) -> tuple[int, int]:
+    number = ratio(value)
+    if number[0] < 0:
+        raise InputError(f"{value} is negative")
+    return number
+
+
 def whole(value: object, least: int = 0) -> int:
     number = exact(value)
     if number.denominator != 1 or number < least:
         raise InputError(f"expected a whole number of at least {least}, found {value_text(number)}")
     return number.numerator
-
-
-def on_common_scale(numbers: Sequence[Fraction]) -> tuple[list[int], int]:
-    """Numerators over the least common denominator, and that denominator."""
-    scale = lcm(*{number.denominator for number in numbers})
-    return [number.numerator * (scale // number.denominator) for number in numbers], scale
-
-
-def common_unit(numbers: Sequence[Fraction]) -> Fraction:
-    """The largest number of which all are multiples, or 0 if all are 0."""
-    numerators, scale = on_common_scale(numbers)
-    return Fraction(gcd(*numerators), scale)
 
 
 def exact_decimal_text(value: Fraction) -> str:

@@ -3,10 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from .budget import Budget
 from .errors import unknown
 from .output import FilePath
+
+if TYPE_CHECKING:
+    from .workers import Workers
 
 
 @dataclass(frozen=True)
@@ -19,6 +23,8 @@ class Options:
     sample_size: int | None = None
     start: FilePath | None = None
     """A file with someone else's solution, to certify as it is."""
+    workers: "Workers | None" = None
+    resume: FilePath | None = None
     budget: Budget = field(default_factory=Budget)
 
     def require_algorithm(self, kind: str, named: Iterable[str]) -> None:

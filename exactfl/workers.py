@@ -36,12 +36,8 @@ def open_workers(
     elif size is None or size == 1:
         yield None
     else:
-        token = parallel.jobs.set(size)
-        try:
-            with ProcessPoolExecutor(size, initializer=_follow_parent) as pool:
-                yield Workers(pool, size)
-        finally:
-            parallel.jobs.reset(token)
+        with parallel.using(size), ProcessPoolExecutor(size, initializer=_follow_parent) as pool:
+            yield Workers(pool, size)
 
 
 @contextmanager

@@ -13,12 +13,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description="Verify an exactfl certificate in exact arithmetic.")
     parser.add_argument("certificate")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--jobs", metavar="N", type=int, default=1, help="use N processes")
     parser.add_argument("--raise-limits", metavar="N", help="multiply every limit on size by N")
     arguments = parser.parse_args()
     if arguments.raise_limits:
         os.environ[limits.FACTOR_VARIABLE] = arguments.raise_limits
     try:
-        finding = verify(load(arguments.certificate))
+        finding = verify(load(arguments.certificate), jobs=arguments.jobs)
     except Unreadable as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from . import fields, kinds
+from . import fields, kinds, parallel
 from .errors import Rejected, Unreadable, require
 from .finding import Finding
 from .numerals import brief
@@ -15,7 +15,7 @@ FORMAT = "exactfl-certificate"
 VERSION = 1
 
 
-def verify(certificate: object) -> Finding:
+def verify(certificate: object, *, jobs: int | None = None) -> Finding:
     """Return what the certificate proves, or raise `Rejected` if that does not include its claim."""
     parts = fields.record(certificate, "the certificate", "format version problem claim proof", "source")
     require(parts["format"] == FORMAT, f"format must be {FORMAT!r}")
@@ -23,7 +23,8 @@ def verify(certificate: object) -> Finding:
     if version > VERSION:
         raise Unreadable(f"the certificate's format is later than version {VERSION}: upgrade exactfl")
     require(version == VERSION, f"there is no format version {version}")
-    finding = derive(parts["problem"], parts["proof"])
+    with parallel.using(jobs):
+        finding = derive(parts["problem"], parts["proof"])
     confirm(parts["claim"], finding)
     return finding
 

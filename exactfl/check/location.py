@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
+from math import gcd
 from typing import Any, NamedTuple
 
 from . import fields
 from .errors import require
+from .numerals import common_unit
 from .tree import Box
 
 
@@ -40,6 +43,21 @@ class Location(NamedTuple):
     def decisions(self) -> Box:
         """Whether each site is open, and then how many are."""
         return Box([int(site.forced) for site in self.sites] + [0], [1] * len(self.sites) + [self.max_open])
+
+    def cost_unit(self) -> Fraction:
+        """The largest number of which every opening cost and every whole-demand cost is a multiple."""
+        service = reduce(lambda unit, client: gcd(unit, *client.costs), self.clients, 0)
+        return common_unit(
+            [Fraction(service, self.cost_denominator), *(site.opening_cost for site in self.sites)]
+        )
+
+    def ceiling(self) -> Fraction:
+        """A cost that no solution exceeds if it pays for each site at most once."""
+        dearest = Fraction(
+            sum(max(client.costs, default=0) for client in self.clients), self.cost_denominator
+        )
+        penalties = sum((client.penalty or 0) * client.demand for client in self.clients)
+        return sum((site.opening_cost for site in self.sites), dearest + penalties)
 
     def open_sites(self, value: object, where: str) -> set[int]:
         opened = set(fields.indices(value, where, len(self.sites)))

@@ -1,6 +1,8 @@
-"""Integers and fractions to and from text, past Python's cap on digits."""
+"""Exact numbers: to and from text past Python's cap on digits, and on a common scale."""
 
+from collections.abc import Sequence
 from fractions import Fraction
+from math import gcd, lcm
 
 from . import limits
 
@@ -32,6 +34,18 @@ def exact_text(value: Fraction | int) -> str:
     half = whole.bit_length() // 7
     high, low = divmod(whole, 10**half)
     return exact_text(high) + exact_text(low).zfill(half)
+
+
+def on_common_scale(numbers: Sequence[Fraction]) -> tuple[list[int], int]:
+    """Numerators over the least common denominator, and that denominator."""
+    scale = lcm(*{number.denominator for number in numbers})
+    return [number.numerator * (scale // number.denominator) for number in numbers], scale
+
+
+def common_unit(numbers: Sequence[Fraction]) -> Fraction:
+    """The largest number of which all are multiples, or 0 if all are 0."""
+    numerators, scale = on_common_scale(numbers)
+    return Fraction(gcd(*numerators), scale)
 
 
 def brief(value: Fraction | int) -> str:

@@ -1,7 +1,8 @@
 """Check independent parts of a proof in several processes."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -11,6 +12,16 @@ Outcome = TypeVar("Outcome")
 jobs: ContextVar[int] = ContextVar("jobs", default=1)
 
 _task: list[Callable[[Any], Any]] = []
+
+
+@contextmanager
+def using(count: int | None) -> Iterator[None]:
+    """Inside, `each` uses this many processes. None keeps the present number."""
+    token = jobs.set(count or jobs.get())
+    try:
+        yield
+    finally:
+        jobs.reset(token)
 
 
 def each(task: Callable[[Part], Outcome], parts: Sequence[Part]) -> list[Outcome]:

@@ -80,7 +80,7 @@ PRICES = "proof.tree.1.multipliers.prices"
         ({"proof.tree.0": {}}, "after the tree is complete"),
         ({"proof.tree.0.fix": "1"}, "without multipliers"),
         ({"proof.tree.0.split": [0, 1]}, "outside its box"),
-        ({"proof.tree.2": {"split": [0, 0]}}, "outside its box"),
+        ({"proof.tree": [{"split": [0, 0]}, {}, {"split": [0, 0]}, {}, {}]}, "outside its box"),
         ({"proof.tree.0.split": [4, 0]}, "below 4"),
         ({"proof.tree.0.split": [1, 0]}, "shows only 'bounded'"),
         ({"proof.tree.1": {}}, "shows only 'bounded'"),

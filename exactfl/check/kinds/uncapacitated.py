@@ -2,8 +2,6 @@
 
 from bisect import bisect_left
 from fractions import Fraction
-from functools import reduce
-from math import gcd, lcm
 from operator import itemgetter
 
 from .. import fields, location, tree
@@ -14,16 +12,22 @@ from ..location import Location
 _COST = itemgetter(0)
 
 
+def read(problem: object) -> Location:
+    return location.read(problem, problem_keys="max_open", site_keys="open")
+
+
 def derive(problem: object, proof: object) -> Finding:
-    instance = location.read(problem, problem_keys="max_open", site_keys="open")
+    instance = read(problem)
     parts = fields.record(proof, "proof", "scale tree", "open")
-    relaxation = _Relaxation(instance, fields.positive_integer(parts["scale"], "proof.scale"))
-    bound = tree.round_up(tree.lower_bound(parts["tree"], instance.decisions(), relaxation), _unit(instance))
+    relaxation = Relaxation(instance, fields.positive_integer(parts["scale"], "proof.scale"))
+    bound = tree.round_up(
+        tree.lower_bound(parts["tree"], instance.decisions(), relaxation), instance.cost_unit()
+    )
     cost = _cost(instance, instance.open_sites(parts["open"], "proof.open")) if "open" in parts else None
-    return minimum(instance.subject(), bound, cost, _ceiling(instance))
+    return minimum(instance.subject(), bound, cost, instance.ceiling())
 
 
-class _Relaxation:
+class Relaxation:
     """With any prices v and any price w on the count s of open sites, a solution y costs at least
 
     sum_j v_j - w s + sum_i y_i (f_i + w - sum_j max(0, v_j - c_ij)).
@@ -72,15 +76,3 @@ def _cost(instance: Location, opened: set[int]) -> Fraction:
             require(bool(costs), f"no site of proof.open reaches the client {client.name!r}")
             service += min(costs)
     return sum((instance.sites[i].opening_cost for i in opened), Fraction(service, instance.cost_denominator))
-
-
-def _unit(instance: Location) -> Fraction:
-    """The largest number of which every cost is a multiple."""
-    service = reduce(lambda unit, client: gcd(unit, *client.costs), instance.clients, 0)
-    costs = [Fraction(service, instance.cost_denominator), *(site.opening_cost for site in instance.sites)]
-    return Fraction(gcd(*(cost.numerator for cost in costs)), lcm(*(cost.denominator for cost in costs)))
-
-
-def _ceiling(instance: Location) -> Fraction:
-    dearest = sum(max(client.costs, default=0) for client in instance.clients)
-    return sum((site.opening_cost for site in instance.sites), Fraction(dearest, instance.cost_denominator))

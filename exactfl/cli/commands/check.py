@@ -11,19 +11,20 @@ from ...check import Rejected, load, verify
 from ...check.report import finding_json, finding_lines
 from ...errors import InputError
 from .. import commands
-from ..common import json_option, limits_option
+from ..common import jobs_option, json_option, limits_option
 
 
 @click.command("check")
 @click.argument("certificate")
 @click.option("--input", "inputs", metavar="FILE", multiple=True, help="Confirm that it is about this file.")
+@jobs_option
 @json_option
 @limits_option
-def command(certificate: str, inputs: Sequence[str], as_json: bool) -> None:
+def command(certificate: str, inputs: Sequence[str], jobs: int | None, as_json: bool) -> None:
     """Verify a certificate in exact arithmetic."""
     try:
         document = load(certificate)
-        finding = verify(document)
+        finding = verify(document, jobs=jobs or 1)
         reading = _confirm_input(document, inputs) if inputs else None
     except Rejected as error:
         rejection = {"status": "rejected", "reason": str(error)}
