@@ -1,12 +1,14 @@
 """The volume algorithm, which raises a Lagrangian bound in floats."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..budget import Budget
 from .network import Floats
+
+_MOST_ROUNDS = 20
 
 Oracle = Callable[[Floats], tuple[float, Floats, Floats]]
 """From prices to the bound, a supergradient, and the decisions that attain the bound."""
@@ -73,3 +75,44 @@ def ascend(
                 break
             earlier = bound
     return Ascent(prices, bound, shares, step)
+
+
+class LimitedOracle(Protocol):
+    limits: Floats
+    """It is right for prices up to these."""
+
+    def __call__(self, prices: Floats) -> tuple[float, Floats, Floats]: ...
+
+
+def ascend_in_rounds(
+    oracle_near: Callable[[Floats], LimitedOracle],
+    prices: Floats,
+    *,
+    caps: Floats,
+    weights: Floats,
+    target: float,
+    enough: float,
+    step: float,
+    effort: Effort,
+    budget: Budget,
+) -> Ascent:
+    """As `ascend`, with a cheap oracle that is built again whenever its limits hold the prices back."""
+    earlier = -np.inf
+    for _ in range(_MOST_ROUNDS):
+        oracle = oracle_near(prices)
+        ascent = ascend(
+            oracle,
+            prices,
+            caps=oracle.limits,
+            weights=weights,
+            target=target,
+            enough=enough,
+            step=step,
+            effort=effort,
+            budget=budget,
+        )
+        held_back = ((ascent.prices >= oracle.limits) & (oracle.limits < caps)).any()
+        if not held_back or not 0 < 0.05 * (enough - ascent.bound) < ascent.bound - earlier:
+            break
+        prices, earlier, step = ascent.prices, ascent.bound, max(ascent.step, 0.1)
+    return ascent

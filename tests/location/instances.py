@@ -92,3 +92,8 @@ def optimum(document):
 
 def positions(result):
     return [int(name[1:]) for name in result.open_sites]
+
+
+def with_capacities(document, capacities, kind="capacitated"):
+    sites = [site | {"capacity": room} for site, room in zip(document["facilities"], capacities, strict=True)]
+    return document | {"problem": kind, "facilities": sites}

@@ -10,7 +10,13 @@ from exactfl.location.uncapacitated import lagrangian
 from tests.location.instances import classed_instance, cost_of, instance, optimum, positions, wild_instance
 from tests.support import DATA, needs_data
 
-FACTORS = {"a1": ("1.861", "2.87"), "a2": ("1.61", "2.43"), "a3": ("1.52", "2.17")}
+FACTORS = {
+    "a1": ("1.861", "2.87"),
+    "a2": ("1.61", "2.43"),
+    "a3": ("1.52", "2.17"),
+    "chudak-shmoys": ("1.575", "2.0402"),
+    "li": ("1.488", "2.0402"),
+}
 TRIANGLE = instance([2, 2, 2], [[1, 1, 3], [1, 3, 1], [3, 1, 1]])
 
 
@@ -86,7 +92,7 @@ def test_a_named_algorithm_refuses_a_limit_on_sites():
         solve(TRIANGLE | {"max_open": 1}, algorithm="a1")
 
 
-@pytest.mark.parametrize("algorithm", ["auto", "a1", "a3"])
+@pytest.mark.parametrize("algorithm", ["auto", "a1", "a3", "li"])
 def test_nothing_to_serve_costs_nothing(algorithm):
     for document in (
         instance([1], [[]]),

@@ -1,16 +1,18 @@
 """The uncapacitated problem as a model for the tree search."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...branching import Incumbent, Relaxed
 from ...budget import Budget
-from ...check.tree import Box, Minorant
+from ...check.kinds import uncapacitated as checked
+from ...check.tree import Box, Minorant, Relaxation
 from ...numbers import exact_text, vector_text
 from ..network import Floats, Mask, Network, integer_array
-from ..volume import Ascent, Effort, ascend
+from ..site_choice import SiteChoice, most_undecided
+from ..volume import Effort, LimitedOracle, ascend_in_rounds
 from .oracles import DenseOracle, SparseOracle
 from .swaps import Swaps
 
@@ -50,18 +52,39 @@ class LagrangianModel:
         largest = max(demands, default=1)
         self.weights = np.array([max(float(demand / largest), 1e-6) for demand in demands])
 
+    def statement(self) -> dict[str, Any]:
+        return self.network.problem.statement()
+
+    def checker(self) -> Relaxation:
+        return checked.Relaxation(checked.read(self.statement()), self.scale)
+
+    def proof(self, tree: list[dict[str, Any]], solution: Mask | None) -> dict[str, Any]:
+        opened = {} if solution is None else {"open": vector_text(np.flatnonzero(solution).tolist())}
+        return {"scale": exact_text(self.scale), **opened, "tree": tree}
+
+    def adopt(self, proof: dict[str, Any]) -> None:
+        if "open" in proof:
+            self.offer(
+                np.isin(np.arange(self.network.site_count), [int(site) for site in proof["open"].split()])
+            )
+
     def offer(self, opened: Mask) -> None:
         self.incumbent.offer(self.network.uncapacitated_cost(opened), opened)
 
+    def root_prices(self, budget: Budget) -> Floats:
+        """Client prices near an optimal dual of the linear relaxation."""
+        hint = self.relax(self.root, None, self.ceiling, budget).hint
+        return np.zeros(self.network.client_count) if hint is None else np.asarray(hint.prices)
+
     def relax(self, box: Box, hint: _Hint | None, cutoff: Fraction, budget: Budget) -> Relaxed:
         network = self.network
-        opened, allowed = np.array(box.low[:-1], dtype=bool), np.array(box.high[:-1], dtype=bool)
-        fewest = max(box.low[-1] - int(opened.sum()), 0)
-        most = min(box.high[-1], int(allowed.sum())) - int(opened.sum())
+        choice = SiteChoice.of(box)
+        opened, allowed = choice.opened, choice.allowed
         prohibitive = int(self.ceiling * self.scale) + self.scale
-        if fewest > most:
-            too_many = opened.sum() > box.high[-1]
-            return self._exact(box, [0] * network.client_count, hint, prohibitive * (1 if too_many else -1))
+        if choice.fewest > choice.most:
+            return self._exact(
+                box, [0] * network.client_count, hint, prohibitive * (1 if choice.most < 0 else -1)
+            )
         cheapest = network.nearest_pairs(allowed)
         if (cheapest < 0).any():
             return self._exact(box, [prohibitive * (pair < 0) for pair in cheapest.tolist()], hint)
@@ -73,15 +96,12 @@ class LagrangianModel:
         if hint is None:
             self.offer(self.swaps.descend(opened, budget))
             hint = _Hint(network.cost[cheapest], np.zeros(network.site_count), 1.0, 0)
-        hint = self._ascend(opened, allowed & ~opened, fewest, most, hint, cutoff, budget)
+        hint = self._ascend(choice, hint, cutoff, budget)
         grid = np.floor(np.maximum(hint.prices, 0) * self.fineness)
         return self._exact(box, [int(price) * network.magnitude for price in grid.tolist()], hint)
 
     def split(self, box: Box, hint: _Hint) -> tuple[int, int] | None:
-        free = np.flatnonzero(np.array(box.low[:-1]) < np.array(box.high[:-1]))
-        if not len(free):
-            return None
-        return int(free[np.abs(hint.shares[free] - 0.6).argmin()]), 0
+        return most_undecided(box, hint.shares)
 
     def improve(self, hint: _Hint, budget: Budget) -> None:
         self.nodes += 1
@@ -102,46 +122,31 @@ class LagrangianModel:
         opened[np.argsort(-shares - network.forced, kind="stable")[:count]] = True
         return opened
 
-    def _ascend(
-        self, opened: Mask, free: Mask, fewest: int, most: int, hint: _Hint, cutoff: Fraction, budget: Budget
-    ) -> _Hint:
+    def _ascend(self, choice: SiteChoice, hint: _Hint, cutoff: Fraction, budget: Budget) -> _Hint:
         network = self.network
-        nearest = network.nearest_pairs(opened)
+        nearest = network.nearest_pairs(choice.opened)
         caps = np.where(nearest >= 0, network.cost[nearest], np.inf)
-        paid = float(network.opening[opened].sum())
+        paid = float(network.opening[choice.opened].sum())
         best = cutoff if self.incumbent.cost is None else self.incumbent.cost
-        target = network.to_float(best) - paid
-        enough = network.to_float(min(cutoff, best - self.unit * 3 / 4)) - paid
-        ascent = Ascent(hint.prices, -np.inf, hint.shares[free], min(max(2 * hint.step, 0.3), 2.0))
-        for _ in range(20):
-            oracle: DenseOracle | SparseOracle
-            if self.dense is not None:
-                oracle, limits = DenseOracle(self.dense[free], network.opening[free], fewest, most), caps
-            else:
-                oracle = SparseOracle(network, free, ascent.prices, caps, fewest, most)
-                limits = oracle.limits
-            earlier = ascent.bound
-            ascent = ascend(
-                oracle,
-                ascent.prices,
-                caps=limits,
-                weights=self.weights,
-                target=target,
-                enough=enough,
-                step=ascent.step,
-                effort=_CHILD if hint.depth else _ROOT,
-                budget=budget,
-            )
-            held_back = ((ascent.prices >= limits) & (limits < caps)).any()
-            if (
-                not held_back
-                or ascent.bound - earlier < 0.05 * (enough - ascent.bound)
-                or ascent.bound >= enough
-            ):
-                break
-            ascent = ascent._replace(step=max(ascent.step, 0.1))
-        shares = opened.astype(np.float64)
-        shares[free] = ascent.shares
+
+        def oracle_near(prices: Floats) -> LimitedOracle:
+            if self.dense is None:
+                return SparseOracle(network, choice, prices, caps)
+            return DenseOracle(network, self.dense, choice, caps)
+
+        ascent = ascend_in_rounds(
+            oracle_near,
+            hint.prices,
+            caps=caps,
+            weights=self.weights,
+            target=network.to_float(best) - paid,
+            enough=network.to_float(min(cutoff, best - self.unit * 3 / 4)) - paid,
+            step=min(max(2 * hint.step, 0.3), 2.0),
+            effort=_CHILD if hint.depth else _ROOT,
+            budget=budget,
+        )
+        shares = choice.opened.astype(np.float64)
+        shares[choice.free] = ascent.shares
         return _Hint(ascent.prices, shares, ascent.step, hint.depth + 1)
 
     def _exact(
@@ -161,21 +166,10 @@ class LagrangianModel:
             for cost, offer in zip(network.exact_opening, offers.tolist(), strict=True)
         ]
         if count_price is None:
-            count_price = _count_price(box, reduced)
+            count_price = SiteChoice.of(box).count_price(reduced)
         slopes = [slope + count_price if high else 0 for slope, high in zip(reduced, box.high, strict=False)]
         listed = [0] * len(network.problem.clients)
         for j, price in zip(network.clients, prices, strict=True):
             listed[j] = price
         multipliers = {"prices": vector_text(listed), "count": exact_text(count_price)}
         return Relaxed(multipliers, Minorant(sum(prices), [*slopes, -count_price], self.scale), hint)
-
-
-def _count_price(box: Box, reduced: list[int]) -> int:
-    """The price on the number of sites at which a number that the box allows is cheapest."""
-    free = sorted(slope for slope, low, high in zip(reduced, box.low, box.high, strict=False) if low < high)
-    opened = sum(box.low[:-1])
-    wanted = sum(slope < 0 for slope in free)
-    count = min(max(wanted, box.low[-1] - opened), box.high[-1] - opened)
-    if count == wanted or not 0 <= count <= len(free):
-        return 0
-    return -((free[max(count - 1, 0)] + free[min(count, len(free) - 1)]) // 2)

@@ -1,17 +1,22 @@
 """The named algorithms, each with the factor that its theorem gives on a class of costs."""
 
+import random
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from ...options import Options
 from ..metrics import METRIC, SQUARED, CostClass
 from ..network import Mask, Network
 from . import greedy
+from .lagrangian import LagrangianModel
+
+_ON_AVERAGE = ("A randomised run has no guarantee: its theorem holds only on average.",)
 
 
 class Run(NamedTuple):
-    opened: Mask
+    opened: Mask | None
     guarantee: Fraction | None
     notes: tuple[str, ...] = ()
 
@@ -34,4 +39,33 @@ def _a3(network: Network, costs: CostClass, options: Options) -> Run:
     return Run(greedy.a3(network, delta), _factor(costs, "1.52", "2.17"))
 
 
-ALGORITHMS: dict[str, Callable[[Network, CostClass, Options], Run]] = {"a1": _a1, "a2": _a2, "a3": _a3}
+def _rounded(network: Network, costs: CostClass, options: Options, mixture: bool) -> Run:
+    from . import rounding
+    from .linear_relaxation import Relaxation
+
+    solved = Relaxation(network).solve(LagrangianModel(network).root_prices(options.budget), options.budget)
+    if solved is None:
+        return Run(None, None, ("Time ran out before the linear relaxation was solved.",))
+    openings, value = solved
+    factor = _factor(costs, "1.575", "2.0402") or (rounding.balanced_gamma(costs.tau) if costs.tau else None)
+    gamma = factor or Fraction(2)
+    if options.seed is not None:
+        rng = random.Random(options.seed)
+        if mixture and costs.name == METRIC:
+            return Run(rounding.li_at_random(network, openings, rng), None, _ON_AVERAGE)
+        return Run(rounding.chudak_shmoys(network, openings, gamma, rng), None, _ON_AVERAGE)
+    if not mixture:
+        return Run(rounding.chudak_shmoys(network, openings, gamma), factor)
+    if costs.name == METRIC:
+        return Run(rounding.li(network, openings, value, options.budget), rounding.LI_FACTOR)
+    candidates = [greedy.a2(network), rounding.chudak_shmoys(network, openings, gamma)]
+    return Run(rounding.cheapest(network, candidates), factor)
+
+
+ALGORITHMS: dict[str, Callable[[Network, CostClass, Options], Run]] = {
+    "a1": _a1,
+    "a2": _a2,
+    "a3": _a3,
+    "chudak-shmoys": partial(_rounded, mixture=False),
+    "li": partial(_rounded, mixture=True),
+}

@@ -1,0 +1,65 @@
+"""What the Lagrangian models share: choosing sites by reduced cost when their number is limited."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..check.tree import Box
+from .network import Floats, Indices, Mask, Network
+
+
+class SiteChoice(NamedTuple):
+    """A box of the tree, as sets of sites."""
+
+    opened: Mask
+    free: Mask
+    fewest: int
+    most: int
+    """How many of the free sites may open. The box is empty if `fewest` is above it."""
+
+    @classmethod
+    def of(cls, box: Box) -> "SiteChoice":
+        opened, allowed = np.array(box.low[:-1], dtype=bool), np.array(box.high[:-1], dtype=bool)
+        fixed = int(opened.sum())
+        most = min(box.high[-1], int(allowed.sum())) - fixed
+        return cls(opened, allowed & ~opened, max(box.low[-1] - fixed, 0), most)
+
+    @property
+    def allowed(self) -> Mask:
+        return self.opened | self.free
+
+    def cheapest(self, reduced: Floats) -> Floats:
+        """Ones for the free sites to open, given their reduced costs."""
+        wanted = reduced < 0
+        count = int(np.count_nonzero(wanted))
+        if self.fewest <= count <= self.most:
+            return wanted.astype(np.float64)
+        chosen = np.zeros(len(reduced))
+        chosen[reduced.argsort()[: self.fewest if count < self.fewest else self.most]] = 1
+        return chosen
+
+    def count_price(self, reduced: list[int]) -> int:
+        """The price on the number of sites that makes an allowed number cheapest."""
+        slopes = sorted(reduced[i] for i in np.flatnonzero(self.free).tolist())
+        wanted = sum(slope < 0 for slope in slopes)
+        count = min(max(wanted, self.fewest), self.most)
+        if count == wanted:
+            return 0
+        return -((slopes[max(count - 1, 0)] + slopes[min(count, len(slopes) - 1)]) // 2)
+
+
+def core_pairs(network: Network, sites: Mask, prices: Floats, caps: Floats) -> tuple[Indices, Floats]:
+    """Each client's cheapest pairs with these sites, and the prices up to which no other pair matters."""
+    pairs = np.flatnonzero(sites[network.site] & (network.cost < caps[network.client]))
+    client, cost = network.client[pairs], network.cost[pairs]
+    degree = np.bincount(client, minlength=network.client_count)
+    wanted = np.bincount(client[cost <= prices[client]], minlength=network.client_count) * 3 // 2 + 3
+    limits = caps.copy()
+    limits[wanted < degree] = cost[(np.cumsum(degree) - degree + wanted)[wanted < degree]]
+    return pairs[cost < limits[client]], limits
+
+
+def most_undecided(box: Box, shares: Floats) -> tuple[int, int] | None:
+    """The split on the free site whose share is furthest from settled, leaning to those that look open."""
+    free = np.flatnonzero(np.array(box.low[:-1]) < np.array(box.high[:-1]))
+    return (int(free[np.abs(shares[free] - 0.6).argmin()]), 0) if len(free) else None

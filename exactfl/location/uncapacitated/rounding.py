@@ -1,0 +1,123 @@
+"""LP rounding by Chudak and Shmoys, and Li's mixture of it with A2."""
+
+import random
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+from flint import arb, fmpq
+
+from ...budget import Budget
+from ..network import Mask, Network
+from ..rounding_groups import Group, derandomise, draw
+from . import greedy
+
+LI_FACTOR = Fraction("1.488")
+_LI_GREEDY_SHARE, _LI_LEAST_GAMMA_SHARE = 0.195583, 0.503357
+_LI_LEAST_GAMMA, _LI_MOST_GAMMA = Fraction("1.479311"), Fraction("2.016569")
+_LI_FINEST_GRID = 2**10
+_GAMMA_GRID = 10**6
+
+
+def chudak_shmoys(
+    network: Network, openings: Sequence[Fraction], gamma: Fraction, rng: random.Random | None = None
+) -> Mask:
+    """CS(gamma): scale the LP's openings by gamma, open one site in each cluster and the others alone.
+
+    Guarantee: `balanced_gamma(tau)` times the LP's value at that gamma; with `rng` only on average.
+    Assumption: tau-relaxed costs, and optimal `openings`.
+    Source: Chudak and Shmoys (2003); Byrka and Aardal (2010); Pedrosa (2014), section 2.6.
+    """
+    groups = _groups(network, [gamma * opening for opening in openings])
+    if rng is None:
+        costs = np.full((network.site_count, network.client_count), np.inf)
+        costs[network.site, network.client] = network.cost
+        chosen = derandomise(groups, np.where(network.forced, 0, network.opening), costs)
+    else:
+        chosen = draw(groups, rng)
+    opened = network.forced.copy()
+    opened[list(chosen)] = True
+    # Only where forbidden pairs break the assumption can a client be left out.
+    while len(stranded := np.flatnonzero(network.nearest_pairs(opened) < 0)):
+        opened[network.site[network.start[stranded[0]]]] = True
+    return opened
+
+
+def li(network: Network, openings: Sequence[Fraction], value: Fraction, budget: Budget) -> Mask:
+    """The best of A2 and CS(gamma) over a grid of Li's gammas, refined until it is within 1.488 of the LP.
+
+    Guarantee: 1.488, since the best outcome of a mixture costs at most its mean. Assumption: metric costs.
+    Source: Li (2013).
+    """
+    best = greedy.a2(network)
+    for gammas in _finer_grids():
+        best = cheapest(network, [best, *(chudak_shmoys(network, openings, gamma) for gamma in gammas)])
+        if (network.uncapacitated_cost(best) or 0) <= LI_FACTOR * value or budget.expired():
+            break
+    return best
+
+
+def li_at_random(network: Network, openings: Sequence[Fraction], rng: random.Random) -> Mask:
+    """One draw from Li's mixture."""
+    point = rng.random()
+    if point < _LI_GREEDY_SHARE:
+        return greedy.a2(network)
+    beyond = 0 if point < _LI_GREEDY_SHARE + _LI_LEAST_GAMMA_SHARE else Fraction(1 - rng.random())
+    return chudak_shmoys(
+        network, openings, _LI_LEAST_GAMMA + beyond * (_LI_MOST_GAMMA - _LI_LEAST_GAMMA), rng
+    )
+
+
+def cheapest(network: Network, solutions: Sequence[Mask]) -> Mask:
+    return min(solutions, key=lambda opened: network.uncapacitated_cost(opened) or 0)
+
+
+def balanced_gamma(tau: Fraction) -> Fraction:
+    """The least gamma, to six places, that provably bounds both factors of Pedrosa's (2014) Theorem 2.8."""
+    ball = arb(fmpq(tau.numerator, tau.denominator))
+
+    def suffices(millionths: int) -> bool:
+        gamma = arb(millionths) / _GAMMA_GRID
+        decay, tail = (-gamma).exp(), arb(-1).exp()
+        irregular = (weight * decay + tail for weight in (2 * ball - 1, (gamma - 1) * ball - 1))
+        return bool(1 + (3 * ball - 1) * decay < gamma) and all(term < gamma - 1 for term in irregular)
+
+    low, high = _GAMMA_GRID, 2 * _GAMMA_GRID
+    while not suffices(high):
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    return Fraction(high, _GAMMA_GRID)
+
+
+def _finer_grids() -> Iterator[list[Fraction]]:
+    width, parts = _LI_MOST_GAMMA - _LI_LEAST_GAMMA, 8
+    yield [_LI_LEAST_GAMMA + width * k / parts for k in range(parts + 1)]
+    while (parts := 2 * parts) <= _LI_FINEST_GRID:
+        yield [_LI_LEAST_GAMMA + width * k / parts for k in range(1, parts, 2)]
+
+
+def _groups(network: Network, mass: list[Fraction]) -> list[Group]:
+    """A group for each cluster centre, and one for what is left of each site. No site needs splitting."""
+    support = np.flatnonzero(np.array([amount > 0 for amount in mass], dtype=bool)[network.site])
+    bounds = np.searchsorted(support, network.start)
+    neighbourhoods = []
+    for client in range(network.client_count):
+        close, missing, average, cost = {}, Fraction(1), Fraction(0), 0
+        for pair in support[bounds[client] : bounds[client + 1]].tolist():
+            site, cost = int(network.site[pair]), int(network.per_unit.costs[pair])
+            close[site] = min(mass[site], missing)
+            missing -= close[site]
+            average += close[site] * cost
+            if not missing:
+                break
+        neighbourhoods.append((average + cost, client, close))
+    groups: list[Group] = [{int(site): Fraction(1)} for site in np.flatnonzero(network.forced)]
+    taken: dict[int, Fraction] = {}
+    for _, _, close in sorted(neighbourhoods):
+        if taken.keys().isdisjoint(close):
+            groups.append(close)
+            taken.update(close)
+    leftovers = ((site, amount - taken.get(site, 0)) for site, amount in enumerate(mass))
+    return groups + [{site: min(amount, Fraction(1))} for site, amount in leftovers if amount > 0]
