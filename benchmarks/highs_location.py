@@ -1,6 +1,6 @@
 """The peer for location: HiGHS's MIP on the strong formulation, with zero gap and one thread.
 
-Usage: highs_location.py SECONDS FILE PROBLEM. It prints the time of the solver alone.
+Usage: highs_location.py SECONDS FILE PROBLEM [CAPACITY]. It prints the time of the solver alone.
 """
 
 import json
@@ -9,6 +9,7 @@ import time
 
 import highspy
 import numpy as np
+from harness import measure
 
 from exactfl.formats.instances import read_instance
 from exactfl.formats.reading import Reading
@@ -37,11 +38,25 @@ def strong_formulation(network: Network) -> highspy.Highs:
         links,
         [1, -1] * pairs,
     )
+    if network.problem.kind == "capacitated":
+        demands = np.array([float(network.problem.clients[j].demand) for j in network.clients])
+        for i, site in enumerate(network.problem.facilities):
+            own = np.flatnonzero(network.site == i)
+            entries = np.append(demands[network.client[own]], -float(site.capacity))
+            solver.addRow(-np.inf, 0, len(entries), np.append(sites + own, i), entries)
     return solver
 
 
-def main(seconds: str, path: str, problem: str) -> None:
-    solver = strong_formulation(Network(read_instance(path, Reading(problem)).problem))
+def peer_seconds(cap: int, *arguments: object) -> tuple[float, bool]:
+    """HiGHS's time in a process of its own, or the cap if it did not finish; and whether it finished."""
+    run = measure([sys.executable, __file__, cap, *arguments], cap + 10)
+    if run.code > 0:
+        raise RuntimeError(f"HiGHS failed on {arguments}")
+    return (run.answer["seconds"], True) if run.answer.get("optimal") else (cap, False)
+
+
+def main(seconds: str, path: str, problem: str, capacity: str | None = None) -> None:
+    solver = strong_formulation(Network(read_instance(path, Reading(problem, capacity=capacity)).problem))
     for name, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():
         solver.setOptionValue(name, value)
     start = time.perf_counter()

@@ -8,7 +8,8 @@ import tempfile
 from fractions import Fraction
 from pathlib import Path
 
-from harness import DATA, exactfl, expected, geometric_mean, header, measure, row
+from harness import DATA, exactfl, expected, geometric_mean, header, row
+from highs_location import peer_seconds
 
 PEER_FILES = [
     "orlib/capa.txt",
@@ -27,13 +28,9 @@ def peer(folder: Path) -> None:
         path = DATA / "location" / name
         ours = exactfl("solve", path, "--problem", "uncapacitated", "-o", folder / "proof.json")
         assert ours.answer["status"] == "optimal"
-        script = Path(__file__).with_name("highs_location.py")
-        theirs = measure(
-            [sys.executable, script, PEER_SECONDS, path, "uncapacitated"], PEER_SECONDS + 5
-        ).answer
-        seconds = theirs["seconds"] if theirs.get("optimal") else PEER_SECONDS
+        seconds, finished = peer_seconds(PEER_SECONDS, path, "uncapacitated")
         ratios.append(seconds / ours.seconds)
-        row(path.stem, ours.seconds, seconds if theirs.get("optimal") else f"over {seconds}", ratios[-1])
+        row(path.stem, ours.seconds, seconds if finished else f"over {seconds}", ratios[-1])
     row("Geometric mean", "", "", geometric_mean(ratios))
 
 

@@ -1,7 +1,8 @@
 """`solve`: read an instance, and hand it to the solver of its kind."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from concurrent.futures import Executor
+from dataclasses import asdict, replace
 from importlib import import_module
 from typing import TypeVar
 
@@ -13,12 +14,16 @@ from .numbers import Number, nonnegative, whole
 from .options import Options
 from .output import FilePath
 from .results import Result
+from .workers import open_workers
 
 Value = TypeVar("Value")
 
 # Each module has solve(problem, options) -> Result.
 _SOLVERS = {
     "uncapacitated": ".location.uncapacitated.solver",
+    "capacitated": ".location.capacitated.solver",
+    "soft-capacitated": ".location.soft.solver",
+    "single-demand": ".location.single_demand.solver",
     "continuous": ".location.continuous.solver",
     "production-distribution": ".supply.solver",
     "one-warehouse": ".supply.solver",
@@ -45,6 +50,11 @@ def solve(
     sample_size: int | None = None,
     start: FilePath | None = None,
     time_limit: Number | None = DEFAULT_SECONDS,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    executor: Executor | None = None,
+    resume: FilePath | None = None,
+    checkpoint: FilePath | None = None,
 ) -> Result:
     """Solve the instance in a file, or in a dict shaped like our JSON, and check the proof.
 
@@ -58,15 +68,16 @@ def solve(
         seed=_given("seed", seed, whole),
         sample_size=_given("sample size", sample_size, lambda value: whole(value, least=1)),
         start=start,
-        budget=Budget(time_limit),
+        resume=resume,
+        budget=Budget(time_limit, checkpoint),
     )
     if options.epsilon == 0:
         raise InputError("epsilon: must be positive")
     reading = Reading(problem, format, decimal, columns or None, capacity, opening_cost, exponent, centers)
     instance = read_instance(source, reading)
     solver = import_module(_SOLVERS[instance.problem.kind], __package__)
-    with options.budget.interruptible():
-        result: Result = solver.solve(instance.problem, options)
+    with options.budget.interruptible(), open_workers(jobs, scheduler, executor) as workers:
+        result: Result = solver.solve(instance.problem, replace(options, workers=workers))
     return result._noting(instance.notes)._read_with(asdict(reading))
 
 

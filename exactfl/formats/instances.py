@@ -15,6 +15,9 @@ from .text import decode, read_bytes
 # A family's module has from_document(document, kind, reading) and from_file(path, layout, reading).
 KINDS = {
     "uncapacitated": ".location_files",
+    "capacitated": ".location_files",
+    "soft-capacitated": ".location_files",
+    "single-demand": ".location_files",
     "continuous": ".point_files",
     "production-distribution": ".supply_files",
     "one-warehouse": ".supply_files",
@@ -23,6 +26,7 @@ KINDS = {
 _LAYOUTS = {
     "orlib": ".location_files",
     "ufllib": ".location_files",
+    "avella-boccia": ".location_files",
     "tsplib": ".point_files",
     "points": ".point_files",
     "owmr": ".supply_files",

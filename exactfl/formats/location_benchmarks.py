@@ -49,3 +49,19 @@ def read_ufllib(text: str, kind: str) -> LocationProblem:
     clients = tuple(Client(str(j + 1)) for j in range(client_count))
     costs = ServiceCosts.from_unit_costs(rows, [client.demand for client in clients])
     return LocationProblem(kind, tuple(facilities), clients, costs)
+
+
+def read_avella_boccia(text: str, kind: str) -> LocationProblem:
+    """The layout of Avella and Boccia, whose costs are per unit."""
+    tokens = Tokens(text)
+    client_count, site_count = tokens.count("number of clients"), tokens.count("number of facilities")
+    demands = [Fraction(*amount) for amount in tokens.amounts(client_count, "demands")]
+    capacities = tokens.amounts(site_count, "capacities")
+    opening = tokens.amounts(site_count, "opening costs")
+    rows = [tokens.amounts(client_count, f"costs of facility {i + 1}") for i in range(site_count)]
+    tokens.finish()
+    facilities = tuple(
+        Facility(str(i + 1), Fraction(*opening[i]), Fraction(*capacities[i])) for i in range(site_count)
+    )
+    clients = tuple(Client(str(j + 1), demand) for j, demand in enumerate(demands))
+    return LocationProblem(kind, facilities, clients, ServiceCosts.from_unit_costs(rows, demands))

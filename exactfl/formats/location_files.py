@@ -1,24 +1,55 @@
 """Discrete location problems from any one file."""
 
+from dataclasses import replace
+
 from ..errors import at
 from ..location.problem import LocationProblem
+from ..location.single_demand.problem import SingleDemandProblem
+from ..numbers import nonnegative
 from ..output import FilePath
-from . import location_benchmarks, location_json
+from . import location_benchmarks, location_json, single_demand_json
 from .reading import Instance, Reading
 from .text import read_text
 
 
 def from_document(document: object, kind: str, reading: Reading) -> Instance:
-    return _fitted(location_json.read(document, kind))
+    if kind == "single-demand" and reading == Reading(reading.problem, reading.format):
+        problem = single_demand_json.read_if_plain(document)
+        if problem is not None:
+            return Instance(problem)
+    return finished(location_json.read(document, kind), reading)
 
 
 def from_file(path: FilePath, layout: str, reading: Reading) -> Instance:
-    text, kind = read_text(path), reading.problem or "uncapacitated"
+    text = read_text(path)
+    has_capacities = layout == "avella-boccia" or reading.capacity is not None
+    kind = reading.problem or ("capacitated" if has_capacities else "uncapacitated")
+    read = {
+        "orlib": location_benchmarks.read_orlib,
+        "ufllib": location_benchmarks.read_ufllib,
+        "avella-boccia": location_benchmarks.read_avella_boccia,
+    }[layout]
     with at(path):
-        if layout == "ufllib":
-            return _fitted(location_benchmarks.read_ufllib(text, kind))
-        return _fitted(location_benchmarks.read_orlib(text, kind))
+        problem, notes = finished(read(text, kind), reading)
+    if layout != "orlib":
+        return Instance(problem, notes)
+    other = "uncapacitated" if has_capacities else "capacitated"
+    assumed = f"The file does not say whether capacities count. Assumed {kind}; else give --problem {other}."
+    return Instance(problem, () if reading.problem else (assumed,))
 
 
-def _fitted(problem: LocationProblem) -> Instance:
-    return Instance(*problem.fitted_to_kind())
+def finished(problem: LocationProblem, reading: Reading) -> Instance:
+    """Apply the options that override a file, and fit the problem to its kind."""
+    facilities = problem.facilities
+    if reading.capacity is not None:
+        with at("--capacity"):
+            capacity = nonnegative(reading.capacity)
+        facilities = tuple(replace(site, capacity=capacity) for site in facilities)
+    if reading.opening_cost is not None:
+        with at("--opening-cost"):
+            opening_cost = nonnegative(reading.opening_cost)
+        facilities = tuple(replace(site, opening_cost=opening_cost) for site in facilities)
+    problem, notes = replace(problem, facilities=facilities).fitted_to_kind()
+    return Instance(
+        SingleDemandProblem.from_location(problem) if problem.kind == "single-demand" else problem, notes
+    )

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from ..errors import InputError, at
 from ..location.problem import Client, Facility, LocationProblem, Ratio, ServiceCosts
-from ..numbers import nonnegative, ratio, whole
+from ..numbers import nonnegative, nonnegative_ratio, whole
 from .documents import Record, boolean, distinct_names, items
 
 
@@ -45,10 +45,7 @@ def _cost_row(row: object, where: str, client_count: int) -> list[Ratio | None]:
     costs: list[Ratio | None] = []
     try:
         for entry in entries:
-            cost = None if entry is None else ratio(entry)
-            if cost is not None and cost[0] < 0:
-                raise InputError(f"{entry} is negative")
-            costs.append(cost)
+            costs.append(None if entry is None else nonnegative_ratio(entry))
     except InputError:
         with at(f"{where}[{len(costs)}]"):
             raise

@@ -1,6 +1,7 @@
 """Bytes to text, for every reader: compression, encodings and line ends."""
 
 import codecs
+import re
 
 from ..check import Unreadable, files
 from ..errors import InputError
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_UTF8_ACCENT = re.compile(rb"[\xc3-\xc5][\x80-\x91\x95-\x9f\xa1-\xba\xbc-\xbf]|\xe2[\x80-\x82][\x80-\xbf]")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -34,7 +36,10 @@ def decode(data: bytes, path: FilePath) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not text in {encoding}") from None
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}: line {line}: a byte is not text in {encoding}; save the file as UTF-8"
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError(f"{path}: this is a binary file, where text was expected")
@@ -51,5 +56,6 @@ def _unmarked(data: bytes) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return "windows-1252"
+        # Valid accents beside the bad byte show damaged UTF-8, which is better refused than misread.
+        return "utf-8" if _UTF8_ACCENT.search(data) else "windows-1252"
     return "utf-8"

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ..errors import InputError, at
-from ..numbers import ratio, whole
+from ..numbers import nonnegative_ratio, whole
 
 
 class Tokens:
@@ -35,10 +35,7 @@ class Tokens:
         words = self._take(count, what)
         try:
             for word in words:
-                value = ratio(word)
-                if value[0] < 0:
-                    raise InputError(f"{word} is negative")
-                values.append(value)
+                values.append(nonnegative_ratio(word))
         except InputError:
             with at(self._place(start + len(values), what)):
                 raise

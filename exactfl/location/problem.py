@@ -7,7 +7,7 @@ from functools import reduce
 from math import gcd, lcm
 from typing import Any, Self
 
-from ..errors import InputError
+from ..errors import InputError, listing
 from ..numbers import exact_text, vector_text
 
 Ratio = tuple[int, int]
@@ -85,15 +85,22 @@ class LocationProblem:
 
     def fitted_to_kind(self) -> tuple["LocationProblem", tuple[str, ...]]:
         """Drop or refuse the data that this kind of problem has no use for, and say what was dropped."""
-        if any(client.penalty is not None for client in self.clients):
+        if self.kind != "capacitated" and any(client.penalty is not None for client in self.clients):
             raise InputError(f"clients: a penalty needs the capacitated problem, not the {self.kind} one")
-        if any(site.capacity for site in self.facilities):
-            notes: tuple[str, ...] = ("Solved as uncapacitated: the capacities in the input are ignored.",)
-        else:
-            notes = ()
-        return replace(
-            self, facilities=tuple(replace(site, capacity=None) for site in self.facilities)
-        ), notes
+        if self.kind == "uncapacitated":
+            ignored = any(site.capacity is not None for site in self.facilities)
+            plain = replace(self, facilities=tuple(replace(site, capacity=None) for site in self.facilities))
+            return plain, ("Solved as uncapacitated: the capacities in the input are ignored.",) * ignored
+        unlimited = [repr(site.name) for site in self.facilities if site.capacity is None]
+        if unlimited and (self.kind != "capacitated" or len(unlimited) == len(self.facilities)):
+            raise InputError(
+                f"no capacity is given for the facilities {listing(unlimited, 3)}; --capacity sets one"
+            )
+        if self.kind != "capacitated" and (
+            self.max_open is not None or any(s.forced for s in self.facilities)
+        ):
+            raise InputError(f"the {self.kind} problem takes neither max_open nor sites that must be open")
+        return self, (f"The facilities {listing(unlimited, 3)} have no limit on capacity.",) * bool(unlimited)
 
     def statement(self) -> dict[str, Any]:
         clients = []

@@ -7,7 +7,16 @@ import click
 
 from ...formats.instances import FORMATS, KINDS, read_instance
 from ...formats.reading import Reading
-from ..common import decimal_option, plot_option, reports_result, save_option, time_limit_option
+from ..common import (
+    decimal_option,
+    jobs_option,
+    plot_option,
+    reports_result,
+    resume_option,
+    save_option,
+    scheduler_option,
+    time_limit_option,
+)
 
 if TYPE_CHECKING:
     from ...results import Result
@@ -39,6 +48,9 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[s
 @click.option("--start", metavar="FILE", help="Certify the solution in this file.")
 @click.option("--seed", metavar="N", type=click.IntRange(0), help="Seed for random choices.")
 @time_limit_option()
+@jobs_option
+@scheduler_option
+@resume_option
 @save_option
 @plot_option
 @reports_result

@@ -1,0 +1,54 @@
+"""The Lagrangian bound of a node in floats: each site solves a continuous knapsack."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..network import Floats, Network
+from ..site_choice import SiteChoice, core_pairs
+
+
+class Shares(NamedTuple):
+    """Amounts as shares of the total demand."""
+
+    demands: Floats
+    capacities: Floats
+    fines: Floats
+    """The cost of leaving a whole client unserved, or infinity."""
+
+
+class KnapsackOracle:
+    def __init__(self, network: Network, shares: Shares, choice: SiteChoice, prices: Floats) -> None:
+        self.choice, self.opening, self.capacities = choice, network.opening, shares.capacities
+        self.free = np.flatnonzero(choice.free)
+        pairs, self.limits = core_pairs(network, choice.allowed, prices, shares.fines)
+        pairs = pairs[np.argsort(network.site[pairs], kind="stable")]
+        self.site, self.client, self.cost = network.site[pairs], network.client[pairs], network.cost[pairs]
+        self.demand = shares.demands[self.client]
+        self.reduced = self.rents = np.zeros(network.site_count)
+        """Of the latest call. A rent is the price of the whole demand's worth of capacity."""
+
+    def __call__(self, prices: Floats) -> tuple[float, Floats, Floats]:
+        size = len(self.opening)
+        offers = prices[self.client] - self.cost
+        paying = np.flatnonzero(offers > 0)
+        offers, sites, demands = offers[paying], self.site[paying], self.demand[paying]
+        taken = np.ones(len(paying))
+        self.rents = np.zeros(size)
+        loads = np.bincount(sites, demands, size)
+        crowded = loads > self.capacities
+        if len(contested := np.flatnonzero(crowded[sites])):
+            rates = offers[contested] / demands[contested]
+            order = np.argsort(sites[contested] - rates * (0.5 / rates.max()))
+            contested, rates = contested[order], rates[order]
+            owner, wanted = sites[contested], demands[contested]
+            ends = np.cumsum(loads * crowded) - loads + self.capacities
+            part = np.clip((ends[owner] - np.cumsum(wanted)) / wanted + 1, 0, 1)
+            taken[contested] = part
+            refused = np.flatnonzero(part < 1)[::-1]
+            self.rents[owner[refused]] = rates[refused]  # The last write, the best refused rate, stays.
+        self.reduced = self.opening - np.bincount(sites, offers * taken, size)
+        chosen = self.choice.opened.astype(np.float64)
+        chosen[self.free] = self.choice.cheapest(self.reduced[self.free])
+        served = np.bincount(self.client[paying], taken * chosen[sites], len(prices))
+        return float(prices.sum() + self.reduced @ chosen), np.subtract(1.0, served, dtype=np.float64), chosen

@@ -1,0 +1,132 @@
+"""Solve a capacitated problem, and certify the answer."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import InputError, listing
+from ...numbers import exact, value_text, vector_text
+from ...options import Options
+from ...results import certify
+from ...tree_proofs import goal_for, prove
+from .. import reporting
+from ..metrics import METRIC, classify
+from ..network import Network
+from ..problem import LocationProblem
+from ..result import LocationResult
+from .lagrangian import CapacitatedModel
+from .local_search import GENERAL_FACTOR, UNIFORM_FACTOR, local_search
+from .transport import Flow, Shortage, transport
+
+DEFAULT_EPSILON = Fraction(1, 10)
+
+
+class _Run(NamedTuple):
+    flow: Flow | None
+    factor: Fraction | None
+    """On metric costs. None if the run was cut short."""
+    flow_bound: dict[str, Any] | None = None
+    notes: tuple[str, ...] = ()
+
+
+def solve(problem: LocationProblem, options: Options) -> LocationResult:
+    options.require_algorithm(problem.kind, _ALGORITHMS)
+    network = Network(problem)
+    model = CapacitatedModel(network)
+    widest = transport(model.supplies, range(network.site_count))
+    if isinstance(widest, Shortage):
+        return _short_of_capacity(model, widest, options)
+    if options.algorithm == "auto" or reporting.evident_infeasibility(network):
+        tree = prove(model, goal_for(options), options)
+        return _certified(
+            model, model.proof(tree, model.incumbent.solution), model.incumbent.solution, options
+        )
+    reporting.refuse_a_limit(network, options.algorithm)
+    run, costs = _ALGORITHMS[options.algorithm](model, widest, options), classify(network)
+    guarantee = run.factor if costs.name == METRIC else None
+    cost = Fraction(0) if run.flow is None else model.cost_of(run.flow)
+    if run.flow is not None:
+        model.offer(run.flow.sites)
+    proof = model.proof(prove(model, goal_for(options, cost, guarantee), options), run.flow)
+    if run.flow_bound is not None:
+        proof["flow_bound"] = run.flow_bound
+    result = _certified(model, proof, run.flow, options, guarantee)
+    notes = [reporting.class_note(costs), *run.notes, *reporting.unshown(guarantee, result.guarantee)]
+    if run.factor is None:
+        notes.append(f"The {options.algorithm} algorithm was cut short, so its theorem does not apply.")
+    elif guarantee is None:
+        notes.append(reporting.no_theorem(options.algorithm, costs))
+    if run.flow_bound is not None and result.certificate is not None:
+        result = replace(result, flow_bound=exact(result.certificate["claim"]["flow_bound"]))
+    return replace(result, cost_class=costs.name, tau=costs.tau, notes=tuple(notes))
+
+
+def _local_search(model: CapacitatedModel, widest: Flow, options: Options) -> _Run:
+    epsilon, forced = (
+        options.epsilon or DEFAULT_EPSILON,
+        frozenset(np.flatnonzero(model.network.forced).tolist()),
+    )
+    uniform = len(set(model.supplies.capacities)) <= 1
+    narrowest = transport(model.supplies, forced)
+    start = narrowest if isinstance(narrowest, Flow) else widest
+    flow, finished = local_search(model.supplies, start, forced, uniform, epsilon, options.budget)
+    return _Run(flow, (UNIFORM_FACTOR if uniform else GENERAL_FACTOR) + epsilon if finished else None)
+
+
+def _mfn(model: CapacitatedModel, widest: Flow, options: Options) -> _Run:
+    from .mfn import FACTOR, mfn
+
+    if any(client.penalty is not None for client in model.instance.clients):
+        raise InputError("clients: the algorithm mfn does not handle penalties; use local-search or auto")
+    sites, plain_value, flow_bound = mfn(model.instance, options.budget)
+    notes = (
+        ()
+        if plain_value is None
+        else (f"Before any cut, the linear program gives {value_text(plain_value)}.",)
+    )
+    if sites is None:
+        return _Run(None, None, flow_bound, notes)
+    # Only forbidden pairs that break the metric can leave the rounded sites short.
+    while isinstance(flow := transport(model.supplies, sites), Shortage):
+        sites.add(min(i for j in flow.clients for i in model.supplies.costs[j] if i not in sites))
+    return _Run(flow, FACTOR, flow_bound, notes)
+
+
+_ALGORITHMS = {"local-search": _local_search, "mfn": _mfn}
+
+
+def _certified(
+    model: CapacitatedModel,
+    proof: dict[str, Any],
+    flow: Flow | None,
+    options: Options,
+    guarantee: Fraction | None = None,
+) -> LocationResult:
+    network, problem = model.network, model.network.problem
+    verdict = certify(model.statement(), proof, guarantee)
+    result = LocationResult(problem=problem.kind, algorithm=options.algorithm, **verdict)
+    if result.status == "infeasible":
+        return replace(
+            result, cause=reporting.evident_infeasibility(network) or reporting.too_few_sites(network)
+        )
+    return result if flow is None else result._solved(problem, flow.sites, model.flows(flow))
+
+
+def _short_of_capacity(model: CapacitatedModel, shortage: Shortage, options: Options) -> LocationResult:
+    problem = model.network.problem
+    positions = [model.network.clients[j] for j in shortage.clients]
+    result = _certified(model, {"shortage": vector_text(positions)}, None, options)
+    clients = [problem.clients[j] for j in positions]
+    sites = [problem.facilities[i] for i in sorted({i for j in positions for i in problem.costs.sites[j]})]
+    if not sites:
+        return result
+    need = value_text(sum((client.demand for client in clients), Fraction(0)))
+    room = value_text(sum((site.capacity or Fraction(0) for site in sites), Fraction(0)))
+    who, where = (
+        listing([repr(client.name) for client in clients]),
+        listing([repr(site.name) for site in sites]),
+    )
+    cause = f"the demand of {who} is {need}, but the sites in reach, {where}, hold only {room}."
+    return replace(result, cause=cause)

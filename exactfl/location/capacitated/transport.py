@@ -1,0 +1,157 @@
+"""The cheapest way to serve the clients from given sites, in exact integers."""
+
+import heapq
+from collections.abc import Collection
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+from ...numbers import on_common_scale
+from ..network import Network
+
+UNSERVED = -1
+"""The imaginary site of unlimited capacity whose unit cost is the client's penalty."""
+
+
+class Supplies:
+    """A network in whole amounts. Opening costs, and amounts times unit costs, are over `scale`."""
+
+    def __init__(self, network: Network) -> None:
+        problem, per_unit = network.problem, network.per_unit
+        clients = [problem.clients[j] for j in network.clients]
+        total = sum((client.demand for client in clients), Fraction(0))
+        capacities = [total if s.capacity is None else min(s.capacity, total) for s in problem.facilities]
+        amounts, self.amount_scale = on_common_scale(capacities + [client.demand for client in clients])
+        self.capacities, self.demands = amounts[: network.site_count], amounts[network.site_count :]
+        scale = network.scale * per_unit.factor * (self.demands[0] // per_unit.demands[0] if clients else 1)
+        penalties = {
+            j: c.penalty * scale / self.amount_scale for j, c in enumerate(clients) if c.penalty is not None
+        }
+        finer = lcm(*(penalty.denominator for penalty in penalties.values()))
+        self.scale = scale * finer
+        self.opening = [cost * (self.scale // network.scale) for cost in network.exact_opening]
+        self.penalties = {j: int(penalty * finer) for j, penalty in penalties.items()}
+        sites, costs = network.site.tolist(), [cost * finer for cost in per_unit.costs.tolist()]
+        self.costs = [
+            dict(zip(sites[first:end], costs[first:end], strict=True))
+            for first, end in zip(network.start[:-1].tolist(), network.start[1:].tolist(), strict=True)
+        ]
+        self.essential_demand = sum(d for j, d in enumerate(self.demands) if j not in self.penalties)
+
+    def choices(self, client: int, sites: Collection[int]) -> dict[int, int]:
+        costs = self.costs[client]
+        if len(sites) < len(costs):
+            choices = {i: costs[i] for i in sites if i in costs}
+        else:
+            choices = {i: cost for i, cost in costs.items() if i in sites}
+        if client in self.penalties:
+            choices[UNSERVED] = self.penalties[client]
+        return choices
+
+
+class Flow(NamedTuple):
+    sites: frozenset[int]
+    served: dict[int, dict[int, int]]
+    """For each site, and `UNSERVED`, the amount for each client."""
+    rents: dict[int, int]
+    """Optimal duals: a client uses only sites of least unit cost plus rent, and only full sites have one."""
+    cost: int
+    """Service and penalties, without opening costs."""
+
+
+class Shortage(NamedTuple):
+    """These clients reach only these of the given sites, which cannot hold their demand."""
+
+    clients: list[int]
+    sites: list[int]
+
+
+def transport(supplies: Supplies, sites: Collection[int]) -> Flow | Shortage:
+    """Send each client to its cheapest site, then move every overload along shortest paths of sites.
+
+    Guarantee: an optimal flow in whole amounts with its duals, or a set that violates Hall's condition.
+    Source: the successive shortest path method.
+    """
+    chosen = frozenset(sites)
+    choices = [supplies.choices(j, chosen) for j in range(len(supplies.demands))]
+    if stranded := [j for j, options in enumerate(choices) if not options]:
+        return Shortage(stranded, [])
+    state = _Rebalancing(supplies, sorted(chosen), choices)
+    for site in sorted(chosen):
+        while state.spare[site] < 0:
+            if blocked := state.relieve(site):
+                return Shortage(sorted({j for i in blocked for j in state.served[i]}), blocked)
+    cost = sum(choices[j][i] * amount for i, amounts in state.served.items() for j, amount in amounts.items())
+    return Flow(chosen, state.served, state.rents, cost)
+
+
+class _Rebalancing:
+    def __init__(self, supplies: Supplies, sites: list[int], choices: list[dict[int, int]]) -> None:
+        self.choices = choices
+        self.spare = {i: supplies.capacities[i] for i in sites} | {UNSERVED: sum(supplies.demands) + 1}
+        self.served: dict[int, dict[int, int]] = {i: {} for i in self.spare}
+        self.rents = dict.fromkeys(self.spare, 0)
+        # moves[a][b] is a heap of (extra unit cost, client) for the clients at a, built when first needed.
+        self.moves: dict[int, dict[int, list[tuple[int, int]]]] = {}
+        for client, options in enumerate(choices):
+            self._add(min(options, key=options.__getitem__), client, supplies.demands[client])
+
+    def relieve(self, source: int) -> list[int]:
+        """Move load to the nearest site with room. If there is none, return the sites that were reached."""
+        settled: dict[int, int] = {}
+        came_by: dict[int, tuple[int, int]] = {}
+        tentative = {source: 0}
+        queue = [(0, source)]
+        while queue:
+            distance, site = heapq.heappop(queue)
+            if site in settled:
+                continue
+            if self.spare[site] > 0:
+                for earlier, reached_at in settled.items():
+                    self.rents[earlier] += distance - reached_at
+                self._shift(source, site, came_by)
+                return []
+            settled[site] = distance
+            present, base = self.served[site], distance - self.rents[site]
+            for other, heap in self._moves_from(site).items():
+                while heap and heap[0][1] not in present:
+                    heapq.heappop(heap)
+                if heap and other not in settled:
+                    further = base + heap[0][0] + self.rents[other]
+                    if other not in tentative or further < tentative[other]:
+                        tentative[other], came_by[other] = further, (site, heap[0][1])
+                        heapq.heappush(queue, (further, other))
+        return sorted(settled)
+
+    def _shift(self, source: int, sink: int, came_by: dict[int, tuple[int, int]]) -> None:
+        path, site = [], sink
+        while site != source:
+            path.append((site, *came_by[site]))
+            site = came_by[site][0]
+        amount = min(-self.spare[source], self.spare[sink], *(self.served[old][j] for _, old, j in path))
+        for new, old, client in path:
+            self._add(new, client, amount)
+            self._add(old, client, -amount)
+
+    def _add(self, site: int, client: int, amount: int) -> None:
+        present = self.served[site]
+        if client not in present and site in self.moves:
+            self._list_moves(site, client)
+        self.spare[site] -= amount
+        present[client] = present.get(client, 0) + amount
+        if not present[client]:
+            del present[client]
+
+    def _moves_from(self, site: int) -> dict[int, list[tuple[int, int]]]:
+        if site not in self.moves:
+            self.moves[site] = {}
+            for client in self.served[site]:
+                self._list_moves(site, client)
+        return self.moves[site]
+
+    def _list_moves(self, site: int, client: int) -> None:
+        options, moves = self.choices[client], self.moves[site]
+        here = options[site]
+        for other, cost in options.items():
+            if other != site:
+                heapq.heappush(moves.setdefault(other, []), (cost - here, client))

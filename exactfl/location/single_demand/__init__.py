@@ -1,0 +1,1 @@
+"""Single-demand facility location, and the minimum knapsack problem."""

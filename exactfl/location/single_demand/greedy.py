@@ -1,0 +1,57 @@
+"""The greedy algorithms G_k, and the scans that certify them."""
+
+from fractions import Fraction
+
+from ...budget import Budget
+from ...check.kinds.single_demand import Sites, by_rate, case_bounds, cost_of, made_free, scan
+from ...numbers import vector_text
+
+
+def greedy(sites: Sites, k: int, budget: Budget) -> tuple[list[int], bool]:
+    """G_k: the best of "the small sites so far and one big site", and of G_(k-1) with each big site free.
+
+    Returns the sites to open, and whether the budget let it finish. Takes time O(n^k log n).
+    Guarantee: (k + 1) / k. Assumption: a positive demand that the capacities can meet.
+    Source: Cheung and Williamson (2017).
+    """
+    best_cost, best = None, []
+    pending: list[frozenset[int]] = [frozenset()]
+    seen = set(pending)
+    while pending and (best_cost is None or not budget.expired()):
+        free = pending.pop()
+        node = sites
+        for site in free:
+            node = made_free(node, site)
+        order = by_rate(node)
+        candidates = {
+            i: paid + node.opening[i] + node.unit_costs[i] * rest for i, paid, rest in scan(node, order)
+        }
+        last = min(candidates, key=candidates.__getitem__)
+        opened = [i for i in order[: order.index(last)] if i not in candidates] + [last]
+        cost = cost_of(sites, opened)
+        if best_cost is None or cost < best_cost:
+            best_cost, best = cost, opened
+        if len(free) + 1 < k:
+            deeper = [more for i in candidates if node.opening[i] and (more := free | {i}) not in seen]
+            seen.update(deeper)
+            pending += deeper
+    return best, not pending
+
+
+def scans(sites: Sites, k: int, needed: Fraction, budget: Budget) -> list[str]:
+    """A proof that takes a case deeper, up to k levels, while its bound is below `needed`."""
+    entries = []
+    pending = [(sites, -1, 0, 1)]
+    while pending:
+        node, freed, paid, level = pending.pop()
+        node = node if freed < 0 else made_free(node, freed)
+        weak = []
+        if level < k and not budget.expired():
+            weak = [
+                i
+                for i, bound in case_bounds(node, by_rate(node))
+                if paid + bound < needed * sites.denominator
+            ]
+        entries.append(vector_text(weak))
+        pending += [(node, i, paid + node.opening[i], level + 1) for i in reversed(weak)]
+    return entries

@@ -1,0 +1,219 @@
+"""Soft capacities as a model for the tree search. HiGHS suggests the multipliers of each node."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ...branching import Incumbent, Relaxed
+from ...budget import Budget
+from ...check.kinds import soft_capacitated as checked
+from ...check.tree import Box, Relaxation
+from ...numbers import exact_text, vector_text
+from ..network import Floats
+from ..problem import LocationProblem
+from .greedy import greedy
+from .moves import Assignment
+
+_BITS = 40
+_NOISE = 1e-6
+
+
+class _Hint(NamedTuple):
+    lines: Floats
+    shares: Floats
+
+
+class LinesModel:
+    """Branches on the sites' numbers of lines, and then on single assignments."""
+
+    def __init__(self, problem: LocationProblem) -> None:
+        self._statement = problem.statement()
+        instance = checked.read(self._statement)
+        self.data = data = checked.Relaxation(instance)
+        self.root, self.unit, self.ceiling = data.root, instance.cost_unit(), data.ceiling
+        self.incumbent: Incumbent[list[int]] = Incumbent()
+        self.site = np.array([i for i, _, _ in data.pairs], dtype=np.int32)
+        self.client = np.array([j for _, j, _ in data.pairs], dtype=np.int32)
+        self.costs: list[dict[int, int]] = [{} for _ in data.demands]
+        for i, j, cost in data.pairs:
+            if data.capacities[i]:
+                self.costs[j][i] = cost
+        self.nodes = 0
+        self._program: _Program | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_program": None}
+
+    def statement(self) -> dict[str, Any]:
+        return self._statement
+
+    def checker(self) -> Relaxation:
+        return self.data
+
+    def proof(self, tree: list[dict[str, Any]], solution: list[int] | None) -> dict[str, Any]:
+        return {"tree": tree, **({} if solution is None else {"sites": vector_text(solution)})}
+
+    def adopt(self, proof: dict[str, Any]) -> None:
+        if "sites" in proof:
+            self.offer([int(site) for site in proof["sites"].split()])
+
+    def offer(self, sites: list[int], polish_within: Budget | None = None) -> None:
+        assignment = Assignment(self.data, self.costs, sites)
+        if polish_within is not None:
+            assignment.descend(polish_within)
+        self.incumbent.offer(Fraction(assignment.cost(), self.data.cost_scale), assignment.sites)
+
+    def relax(self, box: Box, hint: _Hint | None, cutoff: Fraction, budget: Budget) -> Relaxed:
+        data, size = self.data, len(self.data.opening)
+        if (refutation := self._refute(box, hint)) is not None:
+            return refutation
+        if box.low == box.high or not data.demands:
+            self.offer(self.site[np.flatnonzero(box.low[size:])].tolist())
+            return self._exact(box, hint, Fraction(0), [0] * len(data.demands), [0] * size)
+        if self.incumbent.cost is None:
+            self.offer(greedy(data, None, budget)[0], budget)
+        if self._program is None:
+            self._program = _Program(self, int((self.incumbent.cost or 0) * data.cost_scale) + 1)
+        prices, rents, hint = self._program.solve(box, budget)
+        total = sum(data.demands)
+        step = Fraction(self._program.cost_unit, data.cost_scale * total * 2**_BITS)
+        rents = [rent * data.amount_scale for rent in rents]
+        return self._exact(box, hint, step, [price * total for price in prices], rents)
+
+    def split(self, box: Box, hint: _Hint | None) -> tuple[int, int] | None:
+        size = len(self.data.opening)
+        free = [k for k, (low, high) in enumerate(zip(*box, strict=True)) if low < high]
+        if hint is None or not free:
+            return (free[0], box.low[free[0]]) if free else None
+        values = np.concatenate(hint)
+        doubts = np.minimum(values % 1, -values % 1).tolist()
+        if sites := [i for i in free if i < size and doubts[i] > _NOISE]:
+            site = max(sites, key=lambda i: Fraction(doubts[i]) * (self.data.opening[i] + 1))
+            return site, min(max(int(values[site]), box.low[site]), box.high[site] - 1)
+        if pairs := [k for k in free if k >= size and doubts[k] > _NOISE]:
+            pair = max(pairs, key=lambda k: Fraction(doubts[k]) * self.data.demands[self.client[k - size]])
+            site = int(self.site[pair - size])
+            return (site, 0) if box.low[site] == 0 < box.high[site] else (pair, 0)
+        return free[0], (box.low[free[0]] + box.high[free[0]]) // 2
+
+    def improve(self, hint: _Hint | None, budget: Budget) -> None:
+        """Assign clients, surest first, within the lines of the relaxation where that is possible."""
+        if hint is None:
+            return
+        self.nodes += 1
+        data = self.data
+        room = [
+            round(lines) * capacity
+            for lines, capacity in zip(hint.lines.tolist(), data.capacities, strict=True)
+        ]
+        sites = [-1] * len(data.demands)
+        used = np.flatnonzero(hint.shares > _NOISE)
+        for pair in used[np.argsort(-hint.shares[used], kind="stable")].tolist():
+            i, j, _ = data.pairs[pair]
+            if sites[j] < 0 and room[i] >= data.demands[j]:
+                sites[j], room[i] = i, room[i] - data.demands[j]
+        for j in [j for j, site in enumerate(sites) if site < 0]:
+            fees = {
+                i: cost + data.opening[i] * (room[i] < data.demands[j]) for i, cost in self.costs[j].items()
+            }
+            sites[j] = i = min(fees, key=fees.__getitem__)
+            room[i] -= data.demands[j]
+            room[i] = room[i] if room[i] >= 0 else room[i] % data.capacities[i]
+        self.offer(sites, budget if self.nodes <= 3 or self.nodes % 15 == 0 else None)
+
+    def _refute(self, box: Box, hint: _Hint | None) -> Relaxed | None:
+        """Multipliers for a box in which a client has no site or two, or a site is overloaded."""
+        data, size = self.data, len(self.data.opening)
+        usable = (
+            np.array(box.high[size:], dtype=bool)
+            & np.array([high > 0 for high in box.high[:size]], dtype=bool)[self.site]
+        )
+        fixed = np.flatnonzero(box.low[size:])
+        homeless = np.bincount(self.client[usable], minlength=len(data.demands)) == 0
+        doubled = np.bincount(self.client[fixed], minlength=len(data.demands)) > 1
+        spare = [lines * capacity for lines, capacity in zip(box.high, data.capacities, strict=False)]
+        for pair in fixed.tolist():
+            spare[self.site[pair]] -= data.demands[self.client[pair]]
+        step, no_prices, no_rents = 2 * self.ceiling + 1, [0] * len(data.demands), [0] * size
+        if doubled.any():
+            return self._exact(box, hint, step, (-doubled.astype(int)).tolist(), no_rents)
+        if any(room < 0 for room in spare):
+            return self._exact(box, hint, step, no_prices, [data.amount_scale * (room < 0) for room in spare])
+        if homeless.any():
+            return self._exact(box, hint, step, homeless.astype(int).tolist(), no_rents)
+        return None
+
+    def _exact(
+        self, box: Box, hint: _Hint | None, step: Fraction, prices: list[int], rents: list[int]
+    ) -> Relaxed:
+        multipliers = {"unit": exact_text(step), "prices": vector_text(prices), "rents": vector_text(rents)}
+        return Relaxed(multipliers, self.data(multipliers, box, ""), hint)
+
+
+class _Program:
+    """The relaxation in floats. Its columns are lines, pairs, and a dear way out for each client."""
+
+    def __init__(self, model: LinesModel, cost_of_a_solution: int) -> None:
+        data, self.site = model.data, model.site
+        self.sizes = sites, pairs, clients = len(data.opening), len(data.pairs), len(data.demands)
+        self.cost_unit = max(cost_of_a_solution // (100 * clients), 1)
+        dear, total = 10 * cost_of_a_solution, sum(data.demands)
+        costs = [*data.opening, *(cost for _, _, cost in data.pairs), *[dear] * clients]
+        self.solver: Any = highspy.Highs()
+        self.solver.silent()
+        self.solver.setOptionValue("presolve", "off")
+        self.solver.addRows(clients, np.ones(clients), np.ones(clients), 0, [], [], [])
+        self.solver.addRows(sites, np.full(sites, -np.inf), np.zeros(sites), 0, [], [], [])
+        self.per_total = 1000.0  # Loads are in thousandths of the total demand.
+        loads = np.array([demand / total for demand in data.demands])[model.client] * self.per_total
+        rooms = np.array([min(capacity, total) / total for capacity in data.capacities]) * self.per_total
+        pair_rows = np.column_stack([model.client, clients + model.site]).ravel()
+        rows = np.concatenate([clients + np.arange(sites), pair_rows, np.arange(clients)])
+        entries = np.concatenate([-rooms, np.column_stack([np.ones(pairs), loads]).ravel(), np.ones(clients)])
+        starts = np.cumsum([0] + [1] * sites + [2] * pairs + [1] * clients)[:-1]
+        objective = np.array([min(cost, dear) / self.cost_unit for cost in costs])
+        zeros = np.zeros(len(costs))
+        self.solver.addCols(len(costs), objective, zeros, zeros + np.inf, len(rows), starts, rows, entries)
+
+    def solve(self, box: Box, budget: Budget) -> tuple[list[int], list[int], _Hint]:
+        """Prices, and rents for the total demand, in units of cost_unit / 2^_BITS."""
+        (sites, pairs, clients), solver = self.sizes, self.solver
+        low, high = (
+            np.array([*(min(b, 10**15) for b in ends[:sites]), *ends[sites:]], dtype=float) for ends in box
+        )
+        high[sites:][high[sites:] > 0] = np.inf
+        solver.changeColsBounds(sites + pairs, np.arange(sites + pairs), low, high)
+        while True:
+            solver.setOptionValue("time_limit", solver.getRunTime() + min(budget.remaining() + 1, 1e9))
+            solver.run()
+            solution = solver.getSolution()
+            values = (
+                np.nan_to_num(np.array(solution.col_value))
+                if solution.value_valid
+                else np.append(low, [0] * clients)
+            )
+            hint = _Hint(values[:sites], values[sites : sites + pairs])
+            broken = np.flatnonzero(hint.shares > hint.lines[self.site] + 10 * _NOISE)
+            if (
+                not len(broken)
+                or budget.expired()
+                or solver.getModelStatus() != highspy.HighsModelStatus.kOptimal
+            ):
+                break
+            count, links = len(broken), np.column_stack([sites + broken, self.site[broken]]).ravel()
+            solver.addRows(
+                count, [-np.inf] * count, [0] * count, 2 * count, 2 * np.arange(count), links, [1, -1] * count
+            )
+        duals = (
+            np.nan_to_num(solution.row_dual[: clients + sites])
+            if solution.dual_valid
+            else np.zeros(clients + sites)
+        )
+        grid = np.ldexp(duals, _BITS).tolist()
+        return (
+            [int(v) for v in grid[:clients]],
+            [max(int(-w * self.per_total), 0) for w in grid[clients:]],
+            hint,
+        )

@@ -1,0 +1,87 @@
+"""Each condition of the capacitated kind and its flow cuts, broken alone."""
+
+from fractions import Fraction
+
+import pytest
+
+from exactfl.check import verify
+from tests.support import DELETE, assert_rejected, changed, envelope
+
+# A is free but holds 5 of the 6 units, and B costs 1. All service is free, so the optimum is 1.
+PROBLEM = {
+    "kind": "capacitated",
+    "facilities": [
+        {"name": "A", "opening_cost": "0", "capacity": "5"},
+        {"name": "B", "opening_cost": "1", "capacity": "5"},
+    ],
+    "clients": [{"name": "x", "demand": "5", "costs": "0 0"}, {"name": "y", "demand": "1", "costs": "0 0"}],
+    "cost_denominator": "1",
+}
+CLAIM = {"status": "optimal", "lower": "1", "upper": "1"}
+SOLUTION = {"open": "0 1", "sites": ["0", "1"], "amounts": ["5", "1"]}
+MULTIPLIERS = {"unit": "1/5", "prices": "5 1", "rents": "1 1", "count": "0"}
+BY_TREE = envelope(PROBLEM, CLAIM, {"solution": SOLUTION, "tree": [{"multipliers": MULTIPLIERS}]})
+CUT = {
+    "weight": "1",
+    "assigned": "5 0 0 0",
+    "forward": "0 0 0 0",
+    "backward": "0 0 0 0",
+    "through": "1 0",
+    "sinks": ["", "0 1"],
+}
+FLOW_BOUND = {"cuts": [CUT], "multipliers": {"unit": "1", "prices": "0 0", "rents": "0 0", "count": "0"}}
+BY_CUT = envelope(
+    PROBLEM, CLAIM | {"flow_bound": "1"}, {"solution": SOLUTION, "tree": [{}], "flow_bound": FLOW_BOUND}
+)
+SHORTAGE = changed(
+    envelope(PROBLEM, {"status": "infeasible"}, {"shortage": "0 1"}), {"problem.facilities.1.capacity": "1/2"}
+)
+STEP, FIRST_CUT = "proof.tree.0.multipliers", "proof.flow_bound.cuts.0"
+
+
+@pytest.mark.parametrize(
+    ("certificate", "changes", "reason"),
+    [
+        (BY_TREE, {"proof.solution.open": "0"}, "not open"),
+        (BY_TREE, {"proof.solution.sites.1": "0"}, "'A' is over its capacity by 1"),
+        (BY_TREE, {"proof.solution.amounts.1": "1/2"}, "'y' lacks 1/2"),
+        (BY_TREE, {"proof.solution.amounts.1": "2"}, "more than its demand"),
+        (BY_TREE, {"proof.solution.sites.1": "0 1", "proof.solution.amounts.1": "-1 2"}, "not positive"),
+        (BY_TREE, {"proof.solution.amounts.1": DELETE}, "1 entries, not 2"),
+        (BY_TREE, {"problem.clients.1.sites": "0", "problem.clients.1.costs": "0"}, "forbidden pair"),
+        (BY_TREE, {"problem.clients.1.costs": "0 1"}, "shows only 'bounded'"),
+        (BY_TREE, {"problem.max_open": 1}, "more than 1 sites"),
+        (BY_TREE, {"problem.facilities.0.capacity": DELETE}, "shows only 'bounded'"),
+        (BY_TREE, {"problem.clients.1.penalty": "1/10"}, "shows only 'bounded'"),
+        (BY_TREE, {f"{STEP}.rents": "1 -1"}, "negative rent"),
+        (BY_TREE, {f"{STEP}.rents": "0 0"}, "shows only 'bounded'"),
+        (BY_TREE, {f"{STEP}.unit": "-1/5"}, "must not be negative"),
+        (BY_TREE, {f"{STEP}.count": "9"}, "shows only 'bounded'"),
+        (BY_CUT, {"claim.flow_bound": "2"}, "differs from the derived 1"),
+        (BY_CUT, {f"{FIRST_CUT}.weight": "-1"}, "must not be negative"),
+        (BY_CUT, {f"{FIRST_CUT}.assigned": "5 -1 0 0"}, "negative amount"),
+        (BY_CUT, {f"{FIRST_CUT}.assigned": "5 0 1/2 0"}, "more than its capacity"),
+        (BY_CUT, {f"{FIRST_CUT}.assigned": "5 1 0 0"}, "more than its demand"),
+        (BY_CUT, {f"{FIRST_CUT}.forward": "0 0 0 -1"}, "negative length"),
+        (BY_CUT, {f"{FIRST_CUT}.backward": "-1 0 0 0"}, "negative length"),
+        (BY_CUT, {f"{FIRST_CUT}.through": "1 -1"}, "negative length"),
+        (BY_CUT, {f"{FIRST_CUT}.sinks.1": "-1 1"}, "negative length"),
+        (BY_CUT, {f"{FIRST_CUT}.sinks.1": "1"}, "wrong length"),
+        (BY_CUT, {f"{FIRST_CUT}.through": "0 0"}, "shows only 'bounded'"),
+        (BY_CUT, {f"{FIRST_CUT}.backward": "1 0 0 0"}, "shows only 'bounded'"),
+        # The path from y through A and x to B must count.
+        (BY_CUT, {f"{FIRST_CUT}.forward": "0 0 0 1", f"{FIRST_CUT}.sinks.1": "0 0"}, "shows only 'bounded'"),
+        (BY_CUT, {"problem.clients.0.penalty": "9"}, "do not hold with penalties"),
+        (SHORTAGE, {"proof.shortage": "0"}, "can hold its demand"),
+        (SHORTAGE, {"problem.facilities.1.capacity": "1"}, "can hold its demand"),
+        (SHORTAGE, {"problem.clients.1.penalty": "1"}, "with a penalty"),
+    ],
+)
+def test_one_broken_condition_is_rejected(certificate, changes, reason):
+    assert_rejected(certificate, changes, reason)
+
+
+def test_penalties_are_paid_and_fractional_amounts_refine_the_unit():
+    bounded = changed(BY_TREE, {"claim": {"status": "bounded"}, "problem.clients.1.penalty": "3"})
+    assert verify(changed(bounded, {"proof.solution.amounts.1": "1/2"})).upper == Fraction(5, 2)
+    assert verify(changed(bounded, {"problem.facilities.1.capacity": "11/2"})).lower == Fraction(1, 2)
