@@ -1,0 +1,44 @@
+"""Joint replenishment on a tree: a node can order only in a period in which its parent does."""
+
+from collections.abc import Iterable
+
+from .. import chain, fields, supply
+from ..chain import Chain, Demand
+from ..errors import require
+from ..finding import Finding
+
+
+def derive(problem: object, proof: object) -> Finding:
+    return supply.conclude(JointReplenishment(problem), proof)
+
+
+def relaxation(problem: object) -> supply.Relaxation:
+    return supply.Relaxation(JointReplenishment(problem))
+
+
+class JointReplenishment(Chain):
+    """A node's own order is its only source."""
+
+    def __init__(self, problem: object) -> None:
+        parts = fields.record(problem, "problem", "kind periods nodes")
+        periods = chain.read_periods(parts)
+        nodes = chain.read_sites(parts["nodes"], "problem.nodes", periods, "", "parent demands holding")
+        require(bool(nodes), "problem.nodes must have a root")
+        super().__init__(nodes, periods, [])
+        for v, entry in enumerate(parts["nodes"]):
+            require(v == 0 or "parent" in entry, f"problem.nodes[{v}] lacks the key 'parent'")
+            require(
+                "holding" in entry or "demands" not in entry, f"problem.nodes[{v}] has demands but no holding"
+            )
+            if "parent" in entry:
+                self.parents[v] = fields.index(entry["parent"], f"problem.nodes[{v}].parent", v)
+
+    def subject(self) -> str:
+        nodes, periods = chain.counted(len(self.names), "node"), chain.counted(self.periods, "period")
+        return f"the least cost of joint replenishment on a tree of {nodes} over {periods}"
+
+    def sources(self, demand: Demand, period: int) -> Iterable[tuple[int, int]]:
+        return ((demand.site * self.periods + period, 0),)
+
+    def source_cost(self, demand: Demand, period: int, source: int) -> int | None:
+        return 0 if source == demand.site * self.periods + period else None
