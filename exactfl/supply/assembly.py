@@ -1,0 +1,94 @@
+"""Reduce joint replenishment on a tree to the multistage assembly problem with echelon holding costs."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..check.chain import Chain
+from ..errors import InputError, at
+from ..formats.instances import Source, read_instance
+from ..formats.reading import Reading
+from ..numbers import Number, nonnegative
+from . import routes
+from .problem import JOINT, SupplyProblem
+
+
+@dataclass(frozen=True)
+class AssemblyReduction:
+    """An assembly problem: item 0 has a demand of 1 in each period, and needs one of each item below it.
+
+    Period 0 comes first, and then `copies` copies of the original horizon. Its optimum is `copies` times
+    the original one, plus all the set-up costs.
+    """
+
+    items: tuple[str, ...]
+    parents: tuple[int | None, ...]
+    setup_costs: tuple[Fraction, ...]
+    copies: int
+    periods: int
+    _chain: Chain = field(repr=False, compare=False)
+    _sites: tuple[int, ...] = field(repr=False)
+    _amounts: dict[tuple[int, int], int] = field(repr=False, compare=False)
+
+    def echelon_holding(self, item: int, start: int, end: int) -> Fraction | None:
+        """The cost of meeting period `end` with the item made in period `start`, or None if forbidden."""
+        chain, site = self._chain, self._sites[item]
+        copy, due = divmod(end - 1, chain.periods)
+        if not 0 <= start <= end < self.periods:
+            return None
+        if end == 0 or (site, due) not in self._amounts:
+            return Fraction(0)
+        if (period := start - 1 - copy * chain.periods) < 0:
+            return None
+        return Fraction(self._amounts[site, due] * chain.holdings[site].cost(period, due), chain.denominator)
+
+    def original_orders(self, orders: Iterable[tuple[int, int]]) -> tuple[list[tuple[str, int]], Fraction]:
+        """The cheapest copy in a nested solution of (item, period) pairs: (node, period) pairs, and cost."""
+        chain = self._chain
+        by_copy: list[set[int]] = [set() for _ in range(self.copies)]
+        for item, period in orders:
+            if period:
+                copy, within = divmod(period - 1, chain.periods)
+                by_copy[copy].add(self._sites[item] * chain.periods + within)
+        plan = min((routes.connect(chain, o) for o in by_copy), key=lambda p: routes.total_cost(chain, p))
+        placed = sorted(routes.with_ancestors(chain, (route.own for route in plan)))
+        named = [(chain.names[order // chain.periods], order % chain.periods + 1) for order in placed]
+        return named, routes.total_cost(chain, plan)
+
+
+def reduce_to_assembly(source: Source, *, factor: Number, epsilon: Number) -> AssemblyReduction:
+    """State a joint replenishment instance, from a file or a dict, as an assembly problem.
+
+    Guarantee: a solution within `factor` of its optimum gives a plan within `factor + epsilon`.
+    Assumption: each node's set-up cost is constant. Nodes with no demand at or below them are left out,
+    since the proof needs every set-up cost to be paid at least once.
+    Source: Pedrosa (2014), Observation 4.1.
+    """
+    from .assumptions import varying_setups
+
+    problem = read_instance(source, Reading(JOINT)).problem
+    assert isinstance(problem, SupplyProblem)
+    with at("factor"):
+        if (alpha := nonnegative(factor)) < 1:
+            raise InputError("must be at least 1")
+    with at("epsilon"):
+        if not (accuracy := nonnegative(epsilon)):
+            raise InputError("must be positive")
+    chain = problem.chain
+    if violation := varying_setups(chain):
+        raise InputError(f"the assembly problem needs constant set-up costs, but {violation}")
+    needed = routes.with_ancestors(chain, (demand.site * chain.periods for demand in chain.demands))
+    sites = tuple(order // chain.periods for order in sorted(needed))
+    item: dict[int | None, int] = {site: k for k, site in enumerate(sites)}
+    copies = max(math.ceil((alpha - 1) / accuracy), 1)
+    return AssemblyReduction(
+        items=tuple(chain.names[site] for site in sites),
+        parents=tuple(item.get(chain.parents[site]) for site in sites),
+        setup_costs=tuple(problem.sites[site].setup_costs[0] for site in sites),
+        copies=copies,
+        periods=1 + copies * chain.periods,
+        _chain=chain,
+        _sites=sites,
+        _amounts={(site, due): amount for site, due, amount in chain.demands},
+    )

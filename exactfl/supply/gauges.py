@@ -1,0 +1,74 @@
+"""Exact events for the wave algorithms: levels that rise at changing rates, and alarms."""
+
+import heapq
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from typing import Generic, TypeVar
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+@dataclass(slots=True)
+class _Gauge:
+    missing: Fraction
+    since: Fraction
+    rate: int = 0
+
+
+class Gauges(Generic[Key]):
+    """The wave runs backwards, so `now` only falls, and a rate is per period that it falls."""
+
+    def __init__(self, now: int) -> None:
+        self.now = Fraction(now)
+        self._gauges: dict[Key, _Gauge] = {}
+        self._changed: dict[Key, None] = {}
+        self._tickets: dict[Key, int] = {}
+        self._counter = count()
+        self._heap: list[tuple[float, Fraction, int, Key]] = []
+
+    def start(self, key: Key, capacity: int) -> None:
+        self._gauges[key] = _Gauge(Fraction(capacity), self.now)
+        self._changed[key] = None
+
+    def is_filling(self, key: Key) -> bool:
+        return key in self._gauges
+
+    def rate(self, key: Key) -> int:
+        return self._gauges[key].rate
+
+    def speed_up(self, key: Key, change: int) -> None:
+        gauge = self._gauges[key]
+        if gauge.since is not self.now:
+            if gauge.rate:
+                gauge.missing -= gauge.rate * (gauge.since - self.now)
+            gauge.since = self.now
+        gauge.rate += change
+        self._changed[key] = None
+
+    def set_alarm(self, key: Key, time: Fraction | None) -> None:
+        """Replace the key's alarm."""
+        self._tickets[key] = ticket = next(self._counter)
+        if time is not None:
+            heapq.heappush(self._heap, (-float(time), -time, ticket, key))  # The float only saves time.
+
+    def run(self, until: int | None) -> Iterator[Key]:
+        """Each gauge as it fills and each alarm as it rings, strictly before `until`. The caller ends it."""
+        while True:
+            for key in self._changed:
+                if (gauge := self._gauges.get(key)) is not None:
+                    wait = gauge.missing / gauge.rate if gauge.rate else None if gauge.missing else 0
+                    self.set_alarm(key, None if wait is None else gauge.since - wait)
+            self._changed.clear()
+            if not self._heap or (until is not None and self._heap[0][1] >= -until):
+                break
+            _, time, ticket, key = heapq.heappop(self._heap)
+            if self._tickets[key] == ticket:
+                self.now = -time
+                yield key
+        if until is not None:
+            self.now = Fraction(until)
+
+    def end(self, key: Key) -> None:
+        del self._gauges[key]

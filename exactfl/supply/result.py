@@ -1,0 +1,107 @@
+"""The answer to a supply chain: an order plan by period and location."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple, Self
+
+from ..errors import listing
+from ..numbers import value_text
+from ..pictures import Drawing
+from ..results import PRIVATE, Result
+from ..sheets import Cell, Sheet
+from .drawing import draw_plan
+from .problem import SupplyProblem
+from .routes import Delivery, Leg, legs
+
+_MOST_LOCATIONS = 12
+
+
+class Order(NamedTuple):
+    period: int
+    """Counted from 1."""
+    location: str
+    supplier: str | None
+    """None at the top of the chain."""
+    quantity: Fraction
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SupplyResult(Result):
+    problem: str
+    algorithm: str
+    orders: tuple[Order, ...] = ()
+    periods: tuple[str, ...] = ()
+    """The names of the periods."""
+    cause: str | None = None
+    """Why the problem is infeasible."""
+    _instance: SupplyProblem | None = field(default=None, metadata=PRIVATE)
+    _plan: Sequence[Delivery] = field(default=(), metadata=PRIVATE)
+
+    def _planned(self, problem: SupplyProblem, plan: Sequence[Delivery]) -> Self:
+        names = problem.chain.names
+        orders = tuple(
+            Order(period + 1, names[site], None if supplier is None else names[supplier], quantity)
+            for (period, site, supplier), quantity in _quantities(problem, plan)
+        )
+        return replace(
+            self, orders=orders, periods=tuple(problem.period_labels), _instance=problem, _plan=plan
+        )
+
+    def _lines(self) -> list[str]:
+        if self.status == "infeasible":
+            return [f"Infeasible: {self.cause}"]
+        if self._instance is None:
+            return ["No plan was found in the time given.", *self._cost_lines()]
+        return [*self._plan_lines(self._instance), *self._cost_lines()]
+
+    def _plan_lines(self, problem: SupplyProblem) -> Iterator[str]:
+        names, entries = problem.chain.names, defaultdict(list)
+        several = sum(site.demands is None for site in problem.sites) > 1
+        for (period, site, supplier), quantity in _quantities(problem, self._plan):
+            origin = (
+                f" from {names[supplier]}"
+                if supplier is not None and several and problem.sites[site].unit_costs
+                else ""
+            )
+            entries[site].append(f"{self.periods[period]} ({value_text(quantity)}{origin})")
+        yield "Orders, as period (quantity):" if entries else "There is no demand, so nothing is ordered."
+        for site in sorted(entries)[:_MOST_LOCATIONS]:
+            yield f"  {names[site]}: {listing(entries[site], 10)}"
+        if len(entries) > _MOST_LOCATIONS:
+            yield f"  and {len(entries) - _MOST_LOCATIONS:,} more locations; --save writes the whole plan"
+
+    def _drawing(self) -> Drawing | None:
+        if self._instance is None:
+            return None
+        return partial(draw_plan, problem=self._instance, plan=self._plan, title=self._cost_lines()[0])
+
+    def _sheet(self) -> Sheet | None:
+        """With holding tables the cost depends on which demand an order meets, so the rows say that too."""
+        if (problem := self._instance) is None:
+            return None
+        header = ["period", "location", "supplier", "quantity"]
+        if not problem.has_tables:
+            return Sheet(header, [(self._period_cell(order.period - 1), *order[1:]) for order in self.orders])
+        chain = problem.chain
+        rows: list[Sequence[Cell]] = []
+        parts = [(leg, delivery) for delivery in self._plan for leg in legs(chain, delivery)]
+        for (period, site, supplier), delivery in sorted(parts, key=lambda part: part[0][:2]):
+            demand = chain.demands[delivery.demand]
+            places = chain.names[site], None if supplier is None else chain.names[supplier]
+            purpose = chain.names[demand.site], self._period_cell(demand.due)
+            rows.append((self._period_cell(period), *places, delivery.amount, *purpose))
+        return Sheet([*header, "for location", "for period"], rows)
+
+    def _period_cell(self, period: int) -> Cell:
+        return period + 1 if self.periods[period] == str(period + 1) else self.periods[period]
+
+
+def _quantities(problem: SupplyProblem, plan: Sequence[Delivery]) -> list[tuple[Leg, Fraction]]:
+    totals: dict[Leg, Fraction] = defaultdict(Fraction)
+    for delivery in plan:
+        for leg in legs(problem.chain, delivery):
+            totals[leg] += delivery.amount
+    return sorted(totals.items(), key=lambda entry: (*entry[0][:2], entry[0].supplier or 0))

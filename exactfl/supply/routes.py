@@ -1,0 +1,129 @@
+"""The ways to meet a demand, and plans made of them."""
+
+import heapq
+from collections.abc import Collection, Iterable, Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..check.chain import Chain, Demand
+
+
+class Route(NamedTuple):
+    cost: int
+    """Of the whole demand, times the chain's denominator."""
+    own: int
+    source: int
+
+
+class Delivery(NamedTuple):
+    demand: int
+    period: int
+    source: int
+    amount: Fraction
+
+
+class Leg(NamedTuple):
+    """A site's order in a period, from a supplier or, at the top of the chain, from none."""
+
+    period: int
+    site: int
+    supplier: int | None
+
+
+def legs(chain: Chain, delivery: Delivery) -> Iterator[Leg]:
+    """The orders through which a delivery passes, from the retailer up."""
+    site: int | None
+    site, period = divmod(delivery.source, chain.periods)
+    if (retailer := chain.demands[delivery.demand].site) != site:
+        yield Leg(delivery.period, retailer, site)
+    while site is not None:
+        yield Leg(period, site, chain.parents[site])
+        site = chain.parents[site]
+
+
+def orders_of(chain: Chain, plan: Iterable[Delivery]) -> set[int]:
+    return {leg.site * chain.periods + leg.period for delivery in plan for leg in legs(chain, delivery)}
+
+
+def cheapest_first(chain: Chain, demand: Demand) -> Iterator[Route]:
+    """Every route of the demand, made only as far as they are asked for."""
+    heap: list[tuple[int, int, int, int, Iterator[tuple[int, int]]]] = []
+
+    def push(own: int, holding: int, sources: Iterator[tuple[int, int]]) -> None:
+        if (entry := next(sources, None)) is not None:
+            heapq.heappush(heap, (holding + entry[1], -own, entry[0], holding, sources))
+
+    def pop() -> Route:
+        cost, own, source, holding, sources = heapq.heappop(heap)
+        push(-own, holding, sources)
+        return Route(cost * demand.amount, -own, source)
+
+    for period, holding in chain.holdings[demand.site].cheapest_first(demand.due):
+        while heap and heap[0][0] <= holding:
+            yield pop()
+        push(demand.site * chain.periods + period, holding, iter(chain.sources(demand, period)))
+    while heap:
+        yield pop()
+
+
+def usable(chain: Chain, orders: Iterable[int]) -> set[int]:
+    """The orders whose ancestors all order too."""
+    kept: set[int] = set()
+    for order in sorted(orders):
+        if (parent := chain.parent_order(order)) is None or parent in kept:
+            kept.add(order)
+    return kept
+
+
+def with_ancestors(chain: Chain, orders: Iterable[int]) -> set[int]:
+    placed: set[int] = set()
+    order: int | None
+    for order in orders:
+        while order is not None and order not in placed:
+            placed.add(order)
+            order = chain.parent_order(order)
+    return placed
+
+
+def best_route(chain: Chain, demand: Demand, orders: Collection[int]) -> Route | None:
+    """The cheapest route through these usable orders."""
+    best: tuple[int, int, int] | None = None
+    for period, holding in chain.holdings[demand.site].cheapest_first(demand.due):
+        if best is not None and holding >= best[0]:
+            break
+        if (own := demand.site * chain.periods + period) in orders:
+            for source, carriage in chain.sources(demand, period):
+                if source in orders:
+                    if best is None or holding + carriage < best[0]:
+                        best = holding + carriage, own, source
+                    break
+    return None if best is None else Route(best[0] * demand.amount, best[1], best[2])
+
+
+def connect(chain: Chain, orders: Iterable[int]) -> list[Route]:
+    """Each demand's cheapest route through the orders. One that has none places orders of its own."""
+    placed, routes = usable(chain, orders), []
+    for demand in chain.demands:
+        route = best_route(chain, demand, placed)
+        if route is None:
+            route = next(cheapest_first(chain, demand))
+            placed |= with_ancestors(chain, (route.own, route.source))
+        routes.append(route)
+    return routes
+
+
+def total_cost(chain: Chain, routes: list[Route]) -> Fraction:
+    placed = with_ancestors(chain, (order for route in routes for order in (route.own, route.source)))
+    return Fraction(sum(chain.setups[k] for k in placed) + sum(r.cost for r in routes), chain.denominator)
+
+
+def deliveries(chain: Chain, routes: list[Route]) -> list[Delivery]:
+    return [
+        Delivery(j, route.own % chain.periods, route.source, Fraction(demand.amount, chain.amount_scale))
+        for j, (demand, route) in enumerate(zip(chain.demands, routes, strict=True))
+    ]
+
+
+def stranded_sites(chain: Chain) -> list[int]:
+    """The sites with demand that nothing supplies."""
+    return sorted({d.site for d in chain.demands if next(iter(chain.sources(d, d.due)), None) is None})

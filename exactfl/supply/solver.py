@@ -1,0 +1,78 @@
+"""Solve a supply chain, and certify the answer."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ..errors import InputError, listing
+from ..formats.supply_plans import read_plan
+from ..options import Options
+from ..results import certify
+from ..tree_proofs import Tree, goal_for, prove
+from . import duals, named, routes
+from .model import SupplyModel, proof_of
+from .problem import SupplyProblem
+from .result import SupplyResult
+from .routes import Delivery
+
+
+def solve(problem: SupplyProblem, options: Options) -> SupplyResult:
+    options.require_algorithm(problem.kind, named.FACTORS[problem.kind])
+    if stranded := routes.stranded_sites(problem.chain):
+        return _infeasible(problem, stranded, options)
+    model = SupplyModel(problem)
+    if options.start is not None:
+        return _certify_start(model, options)
+    if options.algorithm != "auto":
+        return _run_named(model, options)
+    tree = prove(model, goal_for(options), options)
+    plan = routes.deliveries(model.chain, model.incumbent.solution or [])
+    return _certified(problem, tree, plan, options.algorithm)
+
+
+def _certify_start(model: SupplyModel, options: Options) -> SupplyResult:
+    if options.algorithm != "auto":
+        raise InputError("--start certifies the plan as it is, so it cannot go with --algorithm")
+    plan, notes = read_plan(options.start, model.problem)
+    model.offer(routes.orders_of(model.chain, plan))
+    result = _certified(model.problem, prove(model, goal_for(options), options), plan, "start")
+    return result._noting(notes)
+
+
+def _run_named(model: SupplyModel, options: Options) -> SupplyResult:
+    problem, algorithm = model.problem, options.algorithm
+    run = named.run(model, algorithm, options.budget)
+    if run.orders is None:
+        result = _certified(problem, [run.step], None, algorithm)
+        return result._noting(["Time ran out before the linear relaxation was solved."])
+    factor = None if run.violation else named.FACTORS[problem.kind][algorithm]
+    plan = routes.deliveries(model.chain, routes.connect(model.chain, run.orders))
+    result = _certified(problem, [run.step], plan, algorithm, factor)
+    if options.gap is not None and (result.gap is None or result.gap > options.gap):
+        model.offer(run.orders)
+        tree = prove(model, goal_for(options, result.upper, factor), options)
+        tightened = _certified(problem, tree, plan, algorithm, factor)
+        result = max(result, tightened, key=lambda candidate: candidate.lower or 0)
+    if run.violation:
+        return result._noting([f"No theorem covers {algorithm} here: {run.violation}."])
+    return result if factor else result._noting([f"No theorem gives {algorithm} a factor by itself."])
+
+
+def _infeasible(problem: SupplyProblem, stranded: list[int], options: Options) -> SupplyResult:
+    chain = problem.chain
+    prohibitive = int(chain.ceiling()) + 1
+    prices = [prohibitive * (demand.site in stranded) for demand in chain.demands]
+    result = _certified(problem, [{"multipliers": duals.stated(prices, {}, 1)}], None, options.algorithm)
+    names = listing([repr(chain.names[site]) for site in stranded])
+    return replace(result, cause=f"no warehouse ships to {names}.")
+
+
+def _certified(
+    problem: SupplyProblem,
+    tree: Tree,
+    plan: list[Delivery] | None,
+    algorithm: str,
+    guarantee: Fraction | None = None,
+) -> SupplyResult:
+    verdict = certify(problem.statement(), proof_of(tree, plan), guarantee)
+    result = SupplyResult(problem=problem.kind, algorithm=algorithm, **verdict)
+    return result if plan is None else result._planned(problem, plan)
