@@ -95,7 +95,8 @@ class _Reader:
         while (section := self._section()) != "end":
             if section in (None, "minimize", "maximize"):
                 raise self._expected("End" if self._next.kind == "nothing" else "a sign or the next section")
-            self._take()
+            if self._take().text in self._draft.variables:
+                self._draft.warn("Unindented, a variable's name is read as a section's", self.last.text)
             while self._section() is None and self._next.kind != "nothing":
                 if section not in readers:
                     raise LineError(self._next.line, Unsupported(str(section)))
@@ -121,15 +122,17 @@ class _Reader:
         token = self._next
         if token.kind not in ("name", "phrase") or self._after.kind == "comparison":
             return None
-        if token.column and token.text in self._draft.variables:
+        if token.text in self._draft.variables and (token.column or self._after.text.lower() == "free"):
             return None
         return _SECTIONS.get(" ".join(token.text.lower().split()))
 
     def _read_objective(self) -> None:
         if self._next.kind == "label":
             self._take()
-        ends_line = self._after.line > self._next.line or self._after.kind != "sign"
-        if self._section() is None or not ends_line:
+        token, after = self._next, self._after
+        starts_sum = token.column > 0 and after.line == token.line and after.kind == "sign"
+        is_keyword = token.kind == "phrase" or (token.line > self.last.line and not starts_sum)
+        if not (is_keyword and self._section() in ("rows", "bounds", "end")):
             self._draft.costs, self._draft.constant = self._expression()
 
     def _signs(self) -> int:
@@ -150,7 +153,8 @@ class _Reader:
                 factor = number if factor == 1 else -number
                 if self._next.text == "*" and self._after.kind == "name":
                     self._take()
-            if self._next.kind == "name" and not (self._next.line > self.last.line and self._section()):
+            is_constant = has_number and self._next.line > self.last.line and self._section() is not None
+            if self._next.kind == "name" and not is_constant:
                 j = self._variable()
                 terms[j] = terms[j] + factor if j in terms else factor
             elif has_number:

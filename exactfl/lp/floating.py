@@ -1,47 +1,24 @@
-"""Ask HiGHS for a basis. Nothing that it says is trusted."""
+"""A program's image in doubles, from which HiGHS suggests a basis."""
 
 import math
 from itertools import chain
-from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
 from ..budget import Budget
-from .form import AT_LOWER, BASIC, Form, require_time
+from .form import AT_LOWER, BASIC, Form
+from .highs import Floats, Matrix, Suggestion, run_highs
 from .vectors import magnitude
 from .vertex import Vertex
 
-Floats = NDArray[np.float64]
-
-_OPTIONS = {
-    "output_flag": False,
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-9,
-    "small_matrix_value": 1e-12,
-}
-_VERDICTS = {"kOptimal": "optimal", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
-_VERDICTS["kUnboundedOrInfeasible"] = "unbounded"
-_STATES = [highspy.HighsBasisStatus(state) for state in range(4)]
+_SMALL_BITS = -10
 _ORDINARY_BITS = 33
+_USUAL_SPREAD_BITS = 6
+_REWEIGHTINGS = 5
 _LARGEST = 1e14
 _LARGEST_CORRECTION = 1e9
-_SMALL_ENTRIES = 2000
-_SIMPLEX_ITERATIONS = 6000
-
-
-class Suggestion(NamedTuple):
-    verdict: str
-    """optimal, infeasible, unbounded or failed."""
-    basis: list[int] | None
-
-
-class _Matrix(NamedTuple):
-    starts: NDArray[np.int32]
-    columns: NDArray[np.int32]
-    entries: Floats
 
 
 class Image:
@@ -58,22 +35,25 @@ class Image:
         if entries is None:
             self._exponents = _balancing_exponents(form, starts, columns)
             entries = self._scaled_entries()
-        self._matrix = _Matrix(starts, columns, entries)
+        self._matrix = Matrix(starts, columns, entries)
+        sizes = self._value_sizes(form.lower) + self._value_sizes(form.upper)
+        self._zoom = _bound_zoom(sizes, any(self._exponents))
+        self._cost_zoom = _cost_zoom(max(self._cost_sizes(form.costs), default=0))
+        self._close_zoom, self._close_cost_zoom = self._zoom, self._cost_zoom
 
     def suggest(self, start: list[int] | None) -> Suggestion:
         form, width = self._form, self._form.width
-        zoom = _centring(self._value_sizes(form.lower) + self._value_sizes(form.upper))
-        lower, upper = self._bounds(form.lower, form.upper, zoom, _LARGEST)
-        costs = self._costs(form.costs, _centring(self._cost_sizes(form.costs)), _LARGEST)
+        lower, upper = self._bounds(form.lower, form.upper, self._zoom, _LARGEST)
+        costs = self._costs(form.costs, self._cost_zoom, _LARGEST)
         bounds = (lower[:width], upper[:width], lower[width:], upper[width:])
-        return _run(self._matrix, costs[:width], bounds, start, self._budget)
+        return run_highs(self._matrix, costs[:width], bounds, start, self._budget)
 
-    def refine(self, vertex: Vertex) -> Suggestion:
-        """Solve again around an exact vertex, magnified so that its worst errors are of size 1.
+    def refine(self, vertex: Vertex, primal: bool, dual: bool) -> Suggestion:
+        """Solve again around an exact vertex, with its primal or dual errors magnified to size 1.
 
         Source: Gleixner, Steffy and Wolter (2016).
         """
-        form, (values, scale) = self._form, vertex.values
+        form, (values, scale), (reduced, cost_scale) = self._form, vertex.values, vertex.reduced_costs
         lower, upper = (
             [
                 None if bound is None else bound * scale - value
@@ -81,21 +61,29 @@ class Image:
             ]
             for side in (form.lower, form.upper)
         )
-        errors = self._value_sizes([vertex.violations.get(k) for k in range(len(values))])
-        zoom = -max(errors) if errors else -_median(self._value_sizes(lower) + self._value_sizes(upper))
-        reduced, improving = vertex.reduced_costs.entries, set(vertex.improving)
-        errors = self._cost_sizes([cost if k in improving else None for k, cost in enumerate(reduced)])
-        cost_zoom = -max(errors) if errors else -_median(self._cost_sizes(reduced))
+        bits, cost_bits, improving = (
+            scale.bit_length() - 1,
+            cost_scale.bit_length() - 1,
+            set(vertex.improving),
+        )
+        if errors := self._value_sizes([vertex.violations.get(k) for k in range(len(values))]):
+            self._close_zoom = bits - max(errors)
+        if errors := self._cost_sizes([cost if k in improving else None for k, cost in enumerate(reduced)]):
+            self._close_cost_zoom = cost_bits - max(errors)
+        zoom = (self._close_zoom if primal else min(self._zoom, self._close_zoom)) - bits
+        cost_zoom = (
+            self._close_cost_zoom if dual else min(self._cost_zoom, self._close_cost_zoom)
+        ) - cost_bits
         # The rows have costs now, so each gets a variable that equals it.
         (starts, columns, entries), height = self._matrix, len(form.rows)
-        matrix = _Matrix(
+        matrix = Matrix(
             (starts + np.arange(height + 1)).astype(np.int32),
             np.insert(columns, starts[1:], np.arange(form.width, len(values))),
             np.insert(entries, starts[1:], -1.0),
         )
         bounds = (*self._bounds(lower, upper, zoom, _LARGEST_CORRECTION), np.zeros(height), np.zeros(height))
         costs = self._costs(reduced, cost_zoom, _LARGEST_CORRECTION)
-        verdict, basis = _run(matrix, costs, bounds, vertex.states + [AT_LOWER] * height, self._budget)
+        verdict, basis = run_highs(matrix, costs, bounds, vertex.states + [AT_LOWER] * height, self._budget)
         if basis is not None:
             for i in range(height):
                 if basis[len(values) + i] == BASIC:
@@ -153,14 +141,15 @@ def _double(numerator: int, denominator: int, exponent: int) -> float:
         return math.inf if numerator > 0 else -math.inf
 
 
-def _median(sizes: list[int]) -> int:
-    return sorted(sizes)[len(sizes) // 2] if sizes else 0
+def _bound_zoom(sizes: list[int], is_scaled: bool) -> int:
+    """The power of two that brings the bounds that matter near 1. Others stand for 0 or for infinity."""
+    if not sizes or (not is_scaled and any(_SMALL_BITS < size < _ORDINARY_BITS for size in sizes)):
+        return 0
+    return -sorted(sizes)[len(sizes) * 3 // 4]
 
 
-def _centring(sizes: list[int]) -> int:
-    """The power of two that brings numbers of these sizes near 1, if they are far from it."""
-    middle = _median(sizes)
-    return 0 if -10 < middle < 24 else -middle
+def _cost_zoom(largest: int) -> int:
+    return -largest if largest < _SMALL_BITS else min(_ORDINARY_BITS - largest, 0)
 
 
 def _ordinary_entries(form: Form) -> Floats | None:
@@ -177,7 +166,7 @@ def _ordinary_entries(form: Form) -> Floats | None:
 
 def _balancing_exponents(form: Form, starts: NDArray[np.int32], columns: NDArray[np.int32]) -> list[int]:
     """Give the entries' logarithms the least sum of squares. Source: Curtis and Reid (1972)."""
-    from scipy.sparse import coo_array
+    from scipy.sparse import coo_array, diags_array
     from scipy.sparse.linalg import lsqr
 
     pairs = zip(form.rows, form.units, strict=True)
@@ -185,52 +174,10 @@ def _balancing_exponents(form: Form, starts: NDArray[np.int32], columns: NDArray
     rows = form.width + np.repeat(np.arange(len(form.rows)), np.diff(starts))
     places = (np.tile(np.arange(len(sizes)), 2), np.concatenate([columns, rows]))
     incidence = coo_array((np.repeat([1.0, -1.0], len(sizes)), places), shape=(len(sizes), len(form.costs)))
-    exponents = lsqr(incidence.tocsr(), sizes, atol=1e-8, btol=1e-8, iter_lim=2000)[0]
+    exponents, weights = np.zeros(len(form.costs)), np.ones(len(sizes))
+    for _ in range(_REWEIGHTINGS):
+        errors = sizes - incidence @ exponents
+        exponents += lsqr((diags_array(weights) @ incidence).tocsr(), weights * errors, iter_lim=1000)[0]
+        # A few stray entries must not drag their rows and columns with them.
+        weights = 1 / np.maximum(np.abs(sizes - incidence @ exponents) / _USUAL_SPREAD_BITS, 1)
     return [round(exponent) for exponent in exponents.tolist()]
-
-
-def _run(
-    matrix: _Matrix, costs: Floats, bounds: tuple[Floats, ...], start: list[int] | None, budget: Budget
-) -> Suggestion:
-    highs: Any = highspy.Highs()
-    for name, setting in _OPTIONS.items():
-        highs.setOptionValue(name, setting)
-    width, height, count = len(costs), len(matrix.starts) - 1, len(matrix.entries)
-    row_wise, minimise, continuous = 2, 1, np.zeros(width, np.int32)
-    highs.passModel(width, height, count, row_wise, minimise, 0.0, costs, *bounds, *matrix, continuous)
-    if start is not None:
-        basis = highspy.HighsBasis()
-        basis.col_status = [_STATES[state] for state in start[:width]]
-        basis.row_status = [_STATES[state] for state in start[width:]]
-        highs.setBasis(basis)
-    if count > _SMALL_ENTRIES:
-        _watch(highs, budget)
-    elif height < 50:
-        highs.setOptionValue("presolve", "off")
-    # The simplex method is quickest on most programs, and the interior-point method on the hardest.
-    enough = 20 * (width + height) + 1000
-    attempts = [("simplex", min(max(_SIMPLEX_ITERATIONS, 2 * height), enough)), ("ipm", enough)]
-    for solver, iterations in attempts if start is None else [("simplex", enough)]:
-        highs.setOptionValue("solver", solver)
-        highs.setOptionValue("simplex_iteration_limit", iterations)
-        highs.setOptionValue("ipm_iteration_limit", 300)
-        highs.run()
-        require_time(budget)
-        if (verdict := _VERDICTS.get(highs.getModelStatus().name, "failed")) != "failed":
-            break
-    basis = highs.getBasis()
-    states = [state.value for state in chain(basis.col_status, basis.row_status)] if basis.valid else None
-    return Suggestion(verdict, states)
-
-
-def _watch(highs: Any, budget: Budget) -> None:
-    """Let the time limit and Ctrl-C stop HiGHS."""
-
-    def poll(event: Any) -> None:
-        budget.report(lambda: "searching for a basis")
-        if budget.expired():
-            event.interrupt()
-
-    highs.cbSimplexInterrupt.subscribe(poll)
-    highs.cbIpmInterrupt.subscribe(poll)
-    highs.setOptionValue("time_limit", budget.remaining())

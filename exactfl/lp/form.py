@@ -8,7 +8,7 @@ from flint import fmpq
 
 from ..budget import Budget
 from .model import Bound, Model
-from .vectors import ZERO, Scaled, rational
+from .vectors import ONE, ZERO, Scaled, rational
 
 Line = tuple[list[int], list[int]]
 """A sparse row or column: positions, and the integers at them."""
@@ -45,6 +45,15 @@ class Form:
     @cached_property
     def columns(self) -> list[Line]:
         return transposed_lines(self.rows, self.width)
+
+    @cached_property
+    def lengths(self) -> list[fmpq]:
+        """How far a unit step in each entry of z moves the user's rows, at most."""
+        columns = [
+            max([fmpq(abs(a), self.units[i]) for i, a in zip(*column, strict=True)], default=ONE)
+            for column in self.columns
+        ]
+        return columns + [fmpq(1, unit) for unit in self.units]
 
     def slack_basis(self) -> list[int]:
         """Every row basic, and each variable at the bound that its cost prefers."""

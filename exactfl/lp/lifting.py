@@ -6,7 +6,6 @@ Source: Wan (2006).
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from itertools import chain, islice
 from operator import mul
 from typing import Any
@@ -24,6 +23,7 @@ from .vectors import UNSCALED, Scaled
 
 _DIGIT_BITS = 46
 _LEAST_GAIN = 4
+_HARMLESS_BITS = 12
 _NARROW_BITS = 58
 _WIDEST_BITS = 900
 _WEIGHT_BITS = 8
@@ -48,6 +48,13 @@ class Lifting:
         self._row_scales = 1 / abs(matrix).max(axis=1).toarray().ravel()
         matrix.data *= np.repeat(self._row_scales, lengths)
         self._factors: Any = splu(csc_array(matrix))
+        # Rounding must disturb the equations about equally in each unknown, so some are shrunk.
+        weights = {False: abs(matrix).max(axis=0).toarray().ravel(), True: 1 / self._row_scales}
+        self._boosts = {
+            transposed: np.maximum(np.frexp(sizes.max() / sizes)[1] - _HARMLESS_BITS, 0)
+            for transposed, sizes in weights.items()
+        }
+        self._equations: dict[bool, list[Line]] = {}
 
     @classmethod
     def of(cls, rows: list[Line], budget: Budget) -> "Lifting | None":
@@ -58,7 +65,10 @@ class Lifting:
             lifting = cls(rows, budget)
         except RuntimeError:
             return None
-        probe = np.random.default_rng(0).integers(1, 2**30, len(rows)).tolist()
+        draws = np.random.default_rng(0).integers(1, 2**30, len(rows)).tolist()
+        probe = [
+            draw * max(map(abs, line[1])) for draw, line in zip(draws, lifting._lines(False), strict=True)
+        ]
         start = lifting._integer_part(probe, False)
         return lifting if start is not None else None
 
@@ -76,16 +86,21 @@ class Lifting:
             pairs = zip(_products(lines, residues), residual, strict=True)
             if all((left - scale * wanted) % _PRIME == 0 for left, wanted in pairs):
                 self._known_denominator = part.scale
-                entries = [entry + part.scale * n for entry, n in zip(part.entries, whole, strict=True)]
+                pieces = zip(part.entries, whole, self._boosts[transposed].tolist(), strict=True)
+                entries = [(entry + part.scale * n) * (1 << boost) for entry, n, boost in pieces]
                 return Scaled(entries, part.scale * common)
         return None
 
-    @cached_property
-    def _columns(self) -> list[Line]:
-        return transposed_lines(self._rows, len(self._rows))
-
     def _lines(self, transposed: bool) -> list[Line]:
-        return self._columns if transposed else self._rows
+        """The equations in the shrunken unknowns."""
+        if transposed not in self._equations:
+            boosts = self._boosts[transposed].tolist()
+            lines = transposed_lines(self._rows, len(self._rows)) if transposed else self._rows
+            self._equations[transposed] = [
+                (positions, [a << boosts[j] for j, a in zip(positions, entries, strict=True)])
+                for positions, entries in lines
+            ]
+        return self._equations[transposed]
 
     def _guess(self, right: NDArray[np.float64], transposed: bool) -> tuple[Any, float]:
         """A floating solution and its largest entry."""
@@ -93,6 +108,7 @@ class Lifting:
             guess = self._factors.solve(right, "T") * self._row_scales
         else:
             guess = self._factors.solve(right * self._row_scales)
+        guess = np.ldexp(guess, -self._boosts[transposed])
         return guess, float(np.abs(guess).max())
 
     def _integer_part(self, residual: list[int], transposed: bool) -> tuple[list[int], list[int]] | None:

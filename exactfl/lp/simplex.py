@@ -13,7 +13,7 @@ from .form import AT_LOWER, AT_UPPER, BASIC, Answer, require_time
 from .vectors import ONE, ZERO, Scaled, magnitude
 from .vertex import Vertex
 
-_PATIENCE = 20
+_PATIENCE = 50
 
 Visitor = Callable[[Vertex], None]
 
@@ -31,7 +31,9 @@ def _dual_phase(vertex: Vertex) -> Vertex | Answer:
         require_time(vertex.budget)
         vertex.budget.report(lambda: f"exact pivots, {len(violations):,} bounds broken")
         leaving = (
-            min(violations) if stalled > _PATIENCE else max(violations, key=lambda k: abs(violations[k]))
+            min(violations)
+            if stalled > _PATIENCE
+            else max(violations, key=lambda k: abs(violations[k]) * form.lengths[k])
         )
         too_low = violations[leaving] > 0
         distance = [ZERO] * len(costs)
@@ -49,7 +51,7 @@ def _dual_phase(vertex: Vertex) -> Vertex | Answer:
 
 
 def _shifted_costs(vertex: Vertex) -> list[fmpq]:
-    """Costs near the true ones, for which the vertex is dual feasible."""
+    """Costs near the true ones, for which the vertex is dual feasible and has few ties."""
     costs = vertex.form.costs.copy()
     reduced, scale = vertex.reduced_costs
     for k in vertex.improving:
@@ -59,6 +61,12 @@ def _shifted_costs(vertex: Vertex) -> list[fmpq]:
             costs[k] += shift if reduced[k] < 0 else -shift
         else:
             costs[k] -= reduced[k] / scale
+    nudge = fmpq(2) ** (
+        min((magnitude(cost) for cost in reduced if cost), default=0) - scale.bit_length() - 40
+    )
+    for k, state in enumerate(vertex.states):
+        if not reduced[k] and state in (AT_LOWER, AT_UPPER):
+            costs[k] += nudge * (1000 + k * 619 % 1009) * (1 if state == AT_LOWER else -1)
     return costs
 
 
@@ -69,7 +77,11 @@ def _primal_phase(vertex: Vertex, visit: Visitor) -> Answer:
         require_time(vertex.budget)
         vertex.budget.report(lambda: f"exact pivots, {len(improving):,} ways to improve")
         reduced = vertex.reduced_costs.entries
-        entering = improving[0] if stalled > _PATIENCE else max(improving, key=lambda k: abs(reduced[k]))
+        entering = (
+            improving[0]
+            if stalled > _PATIENCE
+            else max(improving, key=lambda k: abs(reduced[k]) / form.lengths[k])
+        )
         direction = vertex.completed({entering: ONE if reduced[entering] < 0 else -ONE})
         (values, scale), rates = vertex.values, direction.entries
         room = {

@@ -7,7 +7,7 @@ from .simplex import pivot_to_answer
 from .vectors import ZERO, Scaled
 from .vertex import Vertex
 
-_REFINEMENTS = 12
+_REFINEMENT_ROUNDS = 20
 
 
 def solve(form: Form, start: list[int] | None, budget: Budget, floats: bool) -> Answer:
@@ -32,39 +32,48 @@ class _Search:
         require_time(self._budget)
         if self._floats and (answer := self._follow_suggestions(start)) is not None:
             return answer
-        return pivot_to_answer(self._vertex or self._at(start or self._form.slack_basis()), self._remember)
+        return pivot_to_answer(
+            self._vertex or self._move_to(start or self._form.slack_basis()), self._remember
+        )
 
     def _follow_suggestions(self, start: list[int] | None) -> Answer | None:
         from .floating import Image
 
         image = Image(self._form, self._budget)
         verdict, basis = image.suggest(start)
-        seen = []
-        for _ in range(_REFINEMENTS):
-            if verdict == "unbounded" and self._may_be_unbounded and (answer := self._seek_ray()):
-                return answer
-            if verdict != "optimal" and self._may_be_infeasible:
-                answer = self._seek_point(basis)
-                if answer.farkas is not None:
-                    return answer
-                basis = answer.basis
-            basis = basis or start or self._form.slack_basis()
-            if basis in seen:
+        if answer := self._test(verdict, basis):
+            return answer
+        vertex = self._move_to(basis or self.best.basis or start or self._form.slack_basis())
+        seen = [vertex.states]
+        for _ in range(_REFINEMENT_ROUNDS):
+            known = len(seen)
+            # Dual errors can call for long moves, and primal ones for dear moves, which a close view hides.
+            for primal, dual in ((False, True), (True, False), (True, True)):
+                if (primal and vertex.violations) or (dual and vertex.improving):
+                    verdict, basis = image.refine(vertex, primal, dual)
+                    if answer := self._test(verdict, vertex.states):
+                        return answer
+                    if basis is not None and basis not in seen:
+                        seen.append(basis)
+                        vertex = self._move_to(basis)
+            if len(seen) == known:
                 break
-            seen.append(basis)
-            self._vertex = self._at(basis)
-            if self._vertex.is_optimal():
-                return self._vertex.answer()
-            self._remember(self._vertex)
-            verdict, basis = image.refine(self._vertex)
-            basis = basis or seen[-1]
+        return None
+
+    def _test(self, verdict: str, basis: list[int] | None) -> Answer | None:
+        """A proof that there is no optimum, if HiGHS doubts that there is one and is right."""
+        if verdict == "unbounded" and self._may_be_unbounded and (answer := self._seek_ray()):
+            return answer
+        if verdict != "optimal" and self._may_be_infeasible:
+            answer = self._seek_point(basis)
+            return answer if answer.farkas is not None else None
         return None
 
     def _seek_point(self, near: list[int] | None) -> Answer:
         """A feasible point or a Farkas proof."""
         self._may_be_infeasible = False
         elastic = Elastic(self._form)
-        point, duals, basis = self._optimum(elastic.form, None)
+        point, duals, basis = self._optimum(elastic.form, near and elastic.extended(near))
         if elastic.is_stretched(point):
             return Answer(farkas=duals, basis=near or elastic.restricted(basis))
         self.best = self.best._replace(point=point.part(0, self._form.width), basis=elastic.restricted(basis))
@@ -84,8 +93,10 @@ class _Search:
         assert answer.point is not None and answer.duals is not None and answer.basis is not None
         return answer.point, answer.duals, answer.basis
 
-    def _at(self, basis: list[int]) -> Vertex:
-        return Vertex(self._form, basis, self._budget, self._floats)
+    def _move_to(self, basis: list[int]) -> Vertex:
+        self._vertex = Vertex(self._form, basis, self._budget, self._floats)
+        self._remember(self._vertex)
+        return self._vertex
 
     def _remember(self, vertex: Vertex) -> None:
         found = vertex.answer()

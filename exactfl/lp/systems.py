@@ -99,7 +99,7 @@ class System:
         except TooMuchWork:
             pass
         if len(lines) == size:
-            if floats and size > _DENSE_SIZE:
+            if floats and size > _DENSE_SIZE and 4 * sum(len(line) for line, _ in lines) < size**2:
                 from .lifting import Lifting
 
                 if (lifting := Lifting.of(lines, self._budget)) is not None:

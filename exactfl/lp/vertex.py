@@ -61,9 +61,6 @@ class Vertex:
     def improving(self) -> list[int]:
         return self.descents(self.reduced_costs)
 
-    def is_optimal(self) -> bool:
-        return not self.violations and not self.improving
-
     def answer(self) -> Answer:
         """The point if it is feasible, and the duals if they are."""
         width = self.form.width

@@ -1,8 +1,11 @@
 """Random programs of the sorts that trouble solvers."""
 
 from fractions import Fraction
+from pathlib import Path
 
 from exactfl.lp import LinearProgram
+
+TRAPS = Path(__file__).parent / "traps"
 
 
 def random_data(rng, spread=0, noise=0, size=7):
