@@ -23,6 +23,7 @@ __all__ = [
     "nonnegative_ratio",
     "on_common_scale",
     "ratio",
+    "rounded_text",
     "value_text",
     "vector_text",
     "whole",
@@ -79,6 +80,16 @@ def exact_decimal_text(value: Fraction) -> str:
         return exact_text(value)
     figures = exact_text(scaled).zfill(places + 1)
     return f"{'-' * (value < 0)}{figures[:-places]}.{figures[-places:].rstrip('0')}"
+
+
+def rounded_text(value: Fraction, digits: int) -> str:
+    """The nearest decimal of so many digits, marked if it is not exact. Never use it for a bound."""
+    below, above = (decimal_text(value, up, digits) for up in (False, True))
+    return (
+        below
+        if below == above
+        else f"about {below if value - exact(below) < exact(above) - value else above}"
+    )
 
 
 def vector_text(numbers: Iterable[int | Fraction]) -> str:

@@ -1,6 +1,6 @@
 """The result of every command, made only from what the checker derived."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any, Self
@@ -8,7 +8,7 @@ from typing import Any, Self
 from .check.certificate import FORMAT, VERSION, confirm, derive
 from .errors import NothingToWrite
 from .numbers import decimal_text, exact_text, value_text
-from .output import FilePath, write_certificate
+from .output import FilePath, write_certificate, write_whole
 from .pictures import Drawing, write_picture
 from .sheets import Sheet, write_sheet
 
@@ -53,6 +53,20 @@ class Result:
         if (sheet := self._sheet()) is None:
             raise NothingToWrite(f"{path} was not written: this result has no solution to save")
         write_sheet(path, sheet)
+
+    def report(self, path: FilePath, certificate: FilePath = "", inputs: Sequence[FilePath] = ()) -> None:
+        """Write one self-contained HTML page. Its command to check the result names the files given here."""
+        from .pages import page
+
+        arguments = [str(certificate), *(word for name in inputs for word in ("--input", str(name)))]
+        write_whole(
+            path, page(self._lines(), self.notes, self._drawing(), self._sheet(), self.certificate, arguments)
+        )
+
+    def _repr_html_(self) -> str:
+        from .pages import fragment
+
+        return fragment(str(self), self._drawing())
 
     def __str__(self) -> str:
         return "\n".join([*self._lines(), *(f"Note: {note}" for note in self.notes)])

@@ -1,10 +1,10 @@
 """`solve`: read an instance, and hand it to the solver of its kind."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import asdict, replace
 from importlib import import_module
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .budget import DEFAULT_SECONDS, Budget
 from .errors import InputError, at
@@ -17,6 +17,8 @@ from .results import Result
 from .workers import open_workers
 
 Value = TypeVar("Value")
+
+_FLOATS = "Floats were read as the decimals that Python prints for them, so 0.1 is 1/10."
 
 # Each module has solve(problem, options) -> Result.
 _SOLVERS = {
@@ -32,8 +34,11 @@ _SOLVERS = {
 
 
 def solve(
-    source: Source,
+    source: Source | None = None,
     *,
+    facilities: Any = None,
+    clients: Any = None,
+    costs: Any = None,
     problem: str | None = None,
     algorithm: str = "auto",
     format: str | None = None,
@@ -43,6 +48,11 @@ def solve(
     opening_cost: Number | None = None,
     exponent: Number | None = None,
     centers: int | None = None,
+    max_open: int | None = None,
+    open: Sequence[str] | None = None,
+    max_distance: Number | None = None,
+    distance: str | None = None,
+    distance_unit: Number | None = None,
     gap: Number | None = None,
     epsilon: Number | None = None,
     k: int | None = None,
@@ -56,9 +66,11 @@ def solve(
     resume: FilePath | None = None,
     checkpoint: FilePath | None = None,
 ) -> Result:
-    """Solve the instance in a file, or in a dict shaped like our JSON, and check the proof.
+    """Solve an instance and check the proof. The options are those of `exactfl solve`.
 
-    The options are those of `exactfl solve`. Raises `InputError` for bad input.
+    The instance is a file, a dict shaped like our JSON, or an array of points; or else it is in the tables
+    `facilities`, `clients` and `costs`, each a file or a pandas frame. A float counts as the decimal that
+    Python prints for it. Raises `InputError` for bad input.
     """
     options = Options(
         algorithm=algorithm.lower(),
@@ -73,12 +85,44 @@ def solve(
     )
     if options.epsilon == 0:
         raise InputError("epsilon: must be positive")
-    reading = Reading(problem, format, decimal, columns or None, capacity, opening_cost, exponent, centers)
-    instance = read_instance(source, reading)
+    if start is not None and options.algorithm != "auto":
+        raise InputError("--start certifies the solution given, so it takes no --algorithm")
+    given = {"facilities": facilities, "clients": clients, "costs": costs}
+    tables = {role: table for role, table in given.items() if table is not None}
+    if (source is None) != bool(tables):
+        raise InputError("give either an instance file, or tables with --facilities, --clients and --costs")
+    reading = Reading(
+        problem=problem,
+        format=format,
+        decimal=decimal,
+        columns=columns or None,
+        capacity=capacity,
+        opening_cost=opening_cost,
+        exponent=exponent,
+        centers=centers,
+        max_open=max_open,
+        open=[open] if isinstance(open, str) else list(open or ()) or None,
+        max_distance=max_distance,
+        distance=distance,
+        distance_unit=distance_unit,
+        tables=list(tables) or None,
+    )
+    instance = read_instance(list(tables.values()) if source is None else source, reading)
+    floats = [_FLOATS] * (instance.problem.kind != "continuous" and _has_floats([source, *tables.values()]))
     solver = import_module(_SOLVERS[instance.problem.kind], __package__)
     with options.budget.interruptible(), open_workers(jobs, scheduler, executor) as workers:
         result: Result = solver.solve(instance.problem, replace(options, workers=workers))
-    return result._noting(instance.notes)._read_with(asdict(reading))
+    return result._noting([*instance.notes, *floats])._read_with(asdict(reading))
+
+
+def _has_floats(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return any(map(_has_floats, value.values()))
+    if isinstance(value, list | tuple):
+        return any(type(entry) is not int and _has_floats(entry) for entry in value)
+    types = getattr(value, "dtypes", getattr(value, "dtype", ()))
+    kinds = [types.kind] if hasattr(types, "kind") else [entry.kind for entry in types]
+    return isinstance(value, float) or "f" in kinds
 
 
 def _given(name: str, value: object, convert: Callable[[object], Value]) -> Value | None:

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from ..results import Result
 
 _EXIT_CODES = {"invalid": 1, "undecided": 3}
-_WRITERS = {"output": "write_certificate", "save": "save", "plot": "plot"}
-_INPUTS = ("file", "radii")
+_WRITERS = {"output": "write_certificate", "save": "save", "plot": "plot", "report": "report"}
+_PROBLEM_FILES = ("file", "radii", "facilities", "clients", "costs")
 
 
 def _writable(context: click.Context, parameter: click.Parameter, path: str | None) -> str | None:
@@ -70,10 +70,11 @@ def time_limit_option(default: int | None = DEFAULT_SECONDS) -> Callable[[Callab
 def reports_result(compute: Callable[..., "Result"]) -> Callable[..., None]:
     """Make a command's body from a function that returns a result: write the files, print, and exit.
 
-    This adds -o and --json, and also serves `plot_option` and `save_option` if the command has them.
+    This adds -o, --report and --json, and serves `plot_option` and `save_option` if the command has them.
     """
 
     @click.option("-o", "--output", metavar="FILE", callback=_writable, help="Write the certificate here.")
+    @click.option("--report", metavar="FILE", callback=_writable, help="Write a self-contained HTML page.")
     @json_option
     @limits_option
     @wraps(compute)
@@ -87,10 +88,12 @@ def reports_result(compute: Callable[..., "Result"]) -> Callable[..., None]:
                 result = compute(**arguments)
         finally:
             checkpoint_path.reset(token)
+        given = (arguments.get(name) for name in _PROBLEM_FILES)
+        inputs = [path for path in given if path and os.path.exists(path.split("#")[0])]
         failed = False
         for name, path in targets.items():
             try:
-                getattr(result, _WRITERS[name])(path)
+                getattr(result, _WRITERS[name])(path, *((output or "", inputs) if name == "report" else ()))
             except NothingToWrite as reason:
                 click.echo(f"{reason}.", err=True)
             except InputError as error:
@@ -108,7 +111,7 @@ def _is_stream(path: str) -> bool:
 
 def _refuse_to_overwrite(targets: list[str], arguments: dict[str, Any]) -> None:
     places = [os.path.realpath(path) for path in targets]
-    for name in _INPUTS:
+    for name in (*_PROBLEM_FILES, "start"):
         if (path := arguments.get(name)) and os.path.realpath(str(path).split("#")[0]) in places:
             raise click.UsageError(f"{path} is the input file; write the result under another name")
     if len(set(places)) < len(places):

@@ -1,10 +1,11 @@
 """A table of costs between sites and clients: long, with a row a pair, or wide in either orientation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError, listing
 from ..numbers import nonnegative_ratio
+from .number_styles import is_number
 from .reading import Reading
 from .tables import Table, unguarded
 
@@ -13,6 +14,8 @@ CLIENT_TITLES = ("client", "customer", "retailer", "tract", "zone", "demand poin
 _COST_TITLES = ("unit cost", "cost", "cost per unit", "distance", "dist", "time", "travel time", "duration")
 _MORE_COST_TITLES = ("minutes", "km", "miles", "price", "value", "transport cost", "shipping cost")
 _ENDS = {"site": ("from", "origin", "source"), "client": ("to", "destination", "target")}
+_FLAGS = {"site": "from", "client": "to"}
+_SAMPLE_ROWS = 5000
 _FORBIDDEN = ("-", "na", "n/a", "#n/a", "null", "none", "inf", "infinity")
 
 Ratio = tuple[int, int]
@@ -43,6 +46,71 @@ def read_costs(
     else:
         costs = _wide(table, sites, clients, _sites_across(table, sites, clients, reading))
     return Costs(costs.by_client, [*table.notes, *costs.notes])
+
+
+def names_in_costs(
+    table: Table, sites: list[str] | None, clients: list[str] | None, reading: Reading
+) -> tuple[list[str], list[str]]:
+    """The names of the sites and the clients, taken from the costs where they have no table of their own."""
+    if sites is not None and clients is not None:
+        return sites, clients
+    across = [unguarded(title) for title in table.header[1:]]
+    known, rows = set(sites or clients or ()), reading.column("rows")[1]
+    named_long = any(reading.column(role)[1] for role in ("from", "to", "cost"))
+    textual = table.width > 1 and not any(map(is_number, table.cells(1))) and any(table.cells(1))
+    if rows is None and (
+        named_long or (known.isdisjoint(across) and (textual or table.matching(_COST_TITLES)))
+    ):
+        given = {"site": sites, "client": clients}
+        found = {
+            role: _long_names(table, role, names, reading)
+            for role, names in given.items()
+            if names is not None
+        }
+        for role in given.keys() - found.keys():
+            others = [
+                k
+                for k in range(table.width)
+                if k not in found.values() and not all(map(is_number, table.cells(k)))
+            ]
+            lone = found and len(others) == 1 and not reading.column(_FLAGS[role])[1]
+            found[role] = others[0] if lone else _long_names(table, role, [], reading)
+            given[role] = list(dict.fromkeys(table.names(found[role])))
+        return given["site"] or [], given["client"] or []
+    down = table.names(0)
+    if rows is None and len(known.intersection(across)) != len(known.intersection(down)):
+        rows = (
+            "sites"
+            if (len(known.intersection(down)) > len(known.intersection(across))) == bool(sites)
+            else "clients"
+        )
+    if rows is None and down == across:
+        return sites or down, clients or down
+    if rows is None and not table.matching(with_suffixes([*SITE_TITLES, *CLIENT_TITLES])):
+        raise InputError(
+            f"{table.label}: say what the rows are, with --column rows=sites or --column rows=clients"
+        )
+    if rows == "sites" or (rows is None and 0 in table.matching(with_suffixes(SITE_TITLES))):
+        return sites or down, clients or across
+    return sites or across, clients or down
+
+
+def _long_names(table: Table, role: str, names: Iterable[str], reading: Reading) -> int:
+    """The column named by the flag, else the one that holds these names, else one with a usual title."""
+    flag, known = reading.column(_FLAGS[role]), set(names)
+    if flag[1] is not None:
+        return table.require(f"{role}s", (), *flag)
+    hits = [
+        sum(unguarded(cell) in known for cell in table.cells(k)[:_SAMPLE_ROWS]) for k in range(table.width)
+    ]
+    holding = [k for k, count in enumerate(hits) if 2 * count > min(len(table.rows), _SAMPLE_ROWS)]
+    titles = with_suffixes(SITE_TITLES if role == "site" else CLIENT_TITLES)
+    titled = table.matching(titles)
+    if len(holding) == 1 and not titled:
+        return holding[0]
+    if len(titled) > 1 and len(both := [k for k in titled if k in holding]) == 1:
+        return both[0]
+    return table.require(f"{role}s", titles if titled else with_suffixes(_ENDS[role]), *flag)
 
 
 def _sites_across(table: Table, sites: dict[str, int], clients: dict[str, int], reading: Reading) -> bool:
@@ -91,8 +159,8 @@ def _wide(table: Table, sites: dict[str, int], clients: dict[str, int], sites_ac
 
 
 def _long(table: Table, sites: dict[str, int], clients: dict[str, int], reading: Reading) -> Costs:
-    site_column = _name_column(table, "site", sites, SITE_TITLES, reading.column("from"))
-    client_column = _name_column(table, "client", clients, CLIENT_TITLES, reading.column("to"))
+    site_column = _long_names(table, "site", sites, reading)
+    client_column = _long_names(table, "client", clients, reading)
     if site_column == client_column:
         raise InputError(f"{table.label}: name the columns of sites and clients with --column from= and to=")
     others = [k for k in range(table.width) if k not in (site_column, client_column)]
@@ -116,21 +184,6 @@ def _long(table: Table, sites: dict[str, int], clients: dict[str, int], reading:
     )
     absent = [*_absentees(table, ("site", sites), froms), *_absentees(table, ("client", clients), tos)]
     return Costs(by_client, [f"{table.label}: {used}.", *absent])
-
-
-def _name_column(
-    table: Table, role: str, names: dict[str, int], titles: Sequence[str], flag: tuple[str, str | None]
-) -> int:
-    """The column named by the flag, else the one that holds these names, else one with a usual title."""
-    if flag[1] is not None:
-        return table.require(f"{role}s", (), *flag)
-    hits = [sum(unguarded(cell) in names for cell in table.cells(k)) for k in range(table.width)]
-    holding = [k for k, count in enumerate(hits) if 2 * count > len(table.rows)]
-    if len(holding) == 1:
-        return holding[0]
-    if by_title := table.matching(with_suffixes(titles)):
-        return table.require(f"{role}s", with_suffixes(titles), *flag) if len(by_title) > 1 else by_title[0]
-    return table.require(f"{role}s", with_suffixes(_ENDS[role]), *flag)
 
 
 def _positions(

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..errors import at
+from ..errors import at, unknown
 from ..location.problem import LocationProblem
 from ..location.single_demand.problem import SingleDemandProblem
-from ..numbers import nonnegative
+from ..numbers import nonnegative, whole
 from ..output import FilePath
 from . import location_benchmarks, location_json, single_demand_json
 from .reading import Instance, Reading
@@ -49,6 +49,18 @@ def finished(problem: LocationProblem, reading: Reading) -> Instance:
         with at("--opening-cost"):
             opening_cost = nonnegative(reading.opening_cost)
         facilities = tuple(replace(site, opening_cost=opening_cost) for site in facilities)
+    if reading.open:
+        names, forced = [site.name for site in facilities], list(map(str, reading.open))
+        for name in set(forced).difference(names):
+            with at("--open"):
+                raise unknown("site", name, names[:200])
+        facilities = tuple(replace(site, forced=site.forced or site.name in forced) for site in facilities)
+    if reading.max_open is not None:
+        with at("--max-open"):
+            problem = replace(problem, max_open=whole(reading.max_open))
+    if reading.max_distance is not None:
+        with at("--max-distance"):
+            problem = problem.within(nonnegative(reading.max_distance))
     problem, notes = replace(problem, facilities=facilities).fitted_to_kind()
     return Instance(
         SingleDemandProblem.from_location(problem) if problem.kind == "single-demand" else problem, notes

@@ -1,9 +1,10 @@
 """What every reader of instances takes and gives."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from ..errors import unknown
 from ..numbers import Number
 
 
@@ -20,6 +21,18 @@ class Reading:
     opening_cost: Number | None = None
     exponent: Number | None = None
     centers: Number | None = None
+    max_open: Number | None = None
+    open: Sequence[str] | None = None
+    max_distance: Number | None = None
+    distance: str | None = None
+    distance_unit: Number | None = None
+    tables: Sequence[str] | None = None
+    """Which of facilities, clients and costs were given as tables, in that order."""
+
+    def require_roles(self, known: Sequence[str]) -> None:
+        for role in self.columns or ():
+            if role not in known:
+                raise unknown("role for --column:", role, known)
 
     def column(self, role: str) -> tuple[str, str | None]:
         """The flag that names this role's column, and the title given with it: the end of `Table.find`."""

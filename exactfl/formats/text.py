@@ -1,6 +1,7 @@
 """Bytes to text, for every reader: compression, encodings and line ends."""
 
 import codecs
+import os
 import re
 
 from ..check import Unreadable, files
@@ -28,6 +29,14 @@ def read_bytes(path: FilePath) -> bytes:
 
 def read_text(path: FilePath) -> str:
     return decode(read_bytes(path), path)
+
+
+def text_unless_workbook(path: FilePath) -> str | None:
+    """None for an xlsx file, or for a sheet named as FILE#SHEET."""
+    if "#" in str(path) and not os.path.exists(path):
+        return None
+    data = read_bytes(path)
+    return None if data.startswith(b"PK\x03\x04") else decode(data, path)
 
 
 def decode(data: bytes, path: FilePath) -> str:

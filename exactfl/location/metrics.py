@@ -62,10 +62,7 @@ def _describe(network: Network, detour: Detour) -> str:
         label = f"c({problem.facilities[site].name}, {problem.clients[j].name})"
         if site not in problem.costs.sites[j]:
             return label, "infinity (forbidden)"
-        whole = problem.costs.numerators[j][problem.costs.sites[j].index(site)]
-        return label, decimal_text(
-            Fraction(whole, problem.costs.denominator) / problem.clients[j].demand, False
-        )
+        return label, decimal_text(problem.unit_cost(site, j), up=False)
 
     site, client, via_site, via_client = detour
     labels, values = zip(leg(site, via_client), leg(via_site, via_client), leg(via_site, client), strict=True)

@@ -1,11 +1,12 @@
 """A discrete location problem, in exact numbers."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
 from math import gcd, lcm
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from ..errors import InputError, listing
 from ..numbers import exact_text, vector_text
@@ -71,6 +72,14 @@ def times_demand(unit_costs: list[Ratio], demand: Fraction) -> list[Ratio]:
     return [(top * amount, bottom * parts) for top, bottom in unit_costs]
 
 
+class Layout(NamedTuple):
+    """Where the sites and clients are, for drawing: x and y, or longitude and latitude."""
+
+    sites: Sequence[tuple[Fraction, Fraction]]
+    clients: Sequence[tuple[Fraction, Fraction]]
+    geographic: bool
+
+
 @dataclass(frozen=True)
 class LocationProblem:
     kind: str
@@ -78,10 +87,25 @@ class LocationProblem:
     clients: tuple[Client, ...]
     costs: ServiceCosts
     max_open: int | None = None
+    layout: Layout | None = None
 
     @property
     def open_limit(self) -> int:
         return len(self.facilities) if self.max_open is None else min(self.max_open, len(self.facilities))
+
+    def unit_cost(self, site: int, client: int) -> Fraction:
+        """Of an allowed pair whose client has demand."""
+        whole = self.costs.numerators[client][bisect_left(self.costs.sites[client], site)]
+        return Fraction(whole, self.costs.denominator) / self.clients[client].demand
+
+    def within(self, limit: Fraction) -> "LocationProblem":
+        """With the pairs forbidden whose unit cost is above the limit."""
+        sites, costs = [], []
+        for client, reach, column in zip(self.clients, self.costs.sites, self.costs.numerators, strict=True):
+            most = int(limit * client.demand * self.costs.denominator)
+            sites.append([i for i, cost in zip(reach, column, strict=True) if cost <= most])
+            costs.append([(cost, self.costs.denominator) for cost in column if cost <= most])
+        return replace(self, costs=ServiceCosts.from_whole_costs(sites, costs))
 
     def fitted_to_kind(self) -> tuple["LocationProblem", tuple[str, ...]]:
         """Drop or refuse the data that this kind of problem has no use for, and say what was dropped."""

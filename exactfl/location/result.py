@@ -1,12 +1,16 @@
 """The answer to a discrete location problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Self
 
 from ..errors import listing
-from ..results import PRIVATE, Result
+from ..numbers import rounded_text, value_text
+from ..pictures import Drawing
+from ..results import PRIVATE, Result, percent_text
+from ..sheets import Cell, Sheet
+from .drawing import draw_loads, draw_map
 from .problem import LocationProblem
 
 Delivery = tuple[int, int, Fraction]
@@ -30,13 +34,17 @@ class LocationResult(Result):
     flow_bound: Fraction | None = None
     """From `mfn`: the certified value of its linear program with the cuts."""
     tau: Fraction | None = None
-    instance: LocationProblem | None = field(default=None, metadata=PRIVATE)
+    mean_unit_cost: Fraction | None = None
+    """The cost of service, without opening costs and penalties, over the amount served."""
+    _problem: LocationProblem | None = field(default=None, metadata=PRIVATE)
 
     def _solved(self, problem: LocationProblem, sites: Iterable[int], flows: Iterable[Delivery]) -> Self:
         """With the solution that the checker accepted, by name."""
         names = [site.name for site in problem.facilities]
         assignment: dict[str, dict[str, Fraction]] = {client.name: {} for client in problem.clients}
+        service = served = Fraction(0)
         for site, client, amount in flows:
+            service, served = service + amount * problem.unit_cost(site, client), served + amount
             assignment[problem.clients[client].name][names[site]] = amount
         short = (
             (c.name, c.demand - sum(assignment[c.name].values()))
@@ -48,7 +56,8 @@ class LocationResult(Result):
             open_sites=tuple(names[i] for i in sorted(sites)),
             assignment=assignment,
             unserved={name: amount for name, amount in short if amount},
-            instance=problem,
+            _problem=problem,
+            mean_unit_cost=service / served if served else None,
         )
 
     def _lines(self) -> list[str]:
@@ -57,4 +66,59 @@ class LocationResult(Result):
         if self.upper is None:
             return ["No solution was found in the time given.", *self._cost_lines()]
         sites = f"Open sites ({len(self.open_sites)}): {listing(self.open_sites, 60) or 'none'}"
-        return [sites, *self._cost_lines()]
+        lines = [sites, *self._cost_lines()]
+        if self.lines:
+            lines.append(
+                f"Production lines: {listing([f'{n} at {site}' for site, n in self.lines.items()], 60)}"
+            )
+        if self.unserved:
+            amounts = [f"{value_text(amount)} of {client}" for client, amount in self.unserved.items()]
+            lines.append(f"Unserved, for a penalty: {listing(amounts)}")
+        if (
+            self.mean_unit_cost is not None
+            and self._problem
+            and not any(s.opening_cost for s in self._problem.facilities)
+        ):
+            lines.append(f"Mean cost of a unit served: {rounded_text(self.mean_unit_cost, 12)}")
+        return lines
+
+    def _drawing(self) -> Drawing | None:
+        if self.upper is None:
+            return None
+        problem = self._problem
+        quality = "optimal" if not self.gap and self.status == "optimal" else "not proved optimal"
+        quality = f"within {percent_text(self.gap)} of optimal" if self.gap else quality
+        count = f"{len(self.open_sites):,} open site{'s' * (len(self.open_sites) != 1)}"
+        title = f"{count}, cost {rounded_text(self.upper, 8)}, {quality}"
+        if problem is not None and (layout := problem.layout) is not None:
+            return lambda figure: draw_map(figure, problem, layout, self.open_sites, self.assignment, title)
+        sites, lines = problem.facilities if problem else (), self.lines or {}
+        capacities = {
+            site.name: site.capacity * lines.get(site.name, 1) for site in sites if site.capacity is not None
+        }
+        return lambda figure: draw_loads(figure, self.open_sites, self.assignment, capacities, title)
+
+    def _sheet(self) -> Sheet | None:
+        return (
+            None
+            if self.upper is None
+            else Sheet(("client", "site", "amount", "unit_cost", "cost"), self._rows())
+        )
+
+    def _rows(self) -> Iterator[tuple[Cell, ...]]:
+        """A row a delivery. A penalty has no site, and an opening cost has no client."""
+        problem = self._problem
+        sites = {site.name: i for i, site in enumerate(problem.facilities)} if problem else {}
+        for j, (client, amounts) in enumerate(self.assignment.items()):
+            for site, amount in amounts.items():
+                rate = problem.unit_cost(sites[site], j) if problem else None
+                yield client, site, amount, rate, None if rate is None else rate * amount
+            if problem and client in self.unserved and (penalty := problem.clients[j].penalty) is not None:
+                yield client, None, self.unserved[client], penalty, penalty * self.unserved[client]
+        for site in self.open_sites:
+            fee = (
+                problem.facilities[sites[site]].opening_cost * (self.lines or {}).get(site, 1)
+                if problem
+                else None
+            )
+            yield None, site, None, None, fee

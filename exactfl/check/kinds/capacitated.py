@@ -27,7 +27,7 @@ def derive(problem: object, proof: object) -> Finding:
     if "flow_bound" in parts:
         flow_bound = _flow_bound(instance, parts["flow_bound"])
         bound, facts = max(bound, flow_bound), {"flow_bound": exact_text(flow_bound)}
-    cost = _cost(instance, parts["solution"]) if "solution" in parts else None
+    cost = solution_cost(instance, parts["solution"]) if "solution" in parts else None
     finding = minimum(instance.subject(), tree.round_up(bound, unit(instance)), cost, instance.ceiling())
     return finding._replace(facts=facts)
 
@@ -138,7 +138,7 @@ def _flow_bound(instance: Location, value: object) -> Fraction:
     )
 
 
-def _cost(instance: Location, solution: object) -> Fraction:
+def solution_cost(instance: Location, solution: object) -> Fraction:
     given = fields.record(solution, "proof.solution", "open sites amounts")
     opened = instance.open_sites(given["open"], "proof.solution.open")
     site_lists = fields.array(given["sites"], "proof.solution.sites", len(instance.clients))

@@ -21,7 +21,7 @@ def derive(problem: object, proof: object) -> Finding:
     parts = fields.record(proof, "proof", "tree", "sites")
     relaxation = Relaxation(instance)
     bound = tree.round_up(tree.lower_bound(parts["tree"], relaxation.root, relaxation), instance.cost_unit())
-    cost = _cost(instance, parts["sites"]) if "sites" in parts else None
+    cost = solution_cost(instance, parts["sites"]) if "sites" in parts else None
     return minimum(instance.subject(), bound, cost, relaxation.ceiling)
 
 
@@ -76,7 +76,7 @@ class Relaxation:
         return tree.Minorant(sum(prices), slopes, self.cost_scale * cost_factor)
 
 
-def _cost(instance: Location, value: object) -> Fraction:
+def solution_cost(instance: Location, value: object) -> Fraction:
     clients = [client for client in instance.clients if client.demand]
     loads = [Fraction(0)] * len(instance.sites)
     total = Fraction(0)

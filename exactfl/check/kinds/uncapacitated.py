@@ -18,12 +18,13 @@ def read(problem: object) -> Location:
 
 def derive(problem: object, proof: object) -> Finding:
     instance = read(problem)
-    parts = fields.record(proof, "proof", "scale tree", "open")
+    parts = fields.record(proof, "proof", "scale tree", "open sites")
     relaxation = Relaxation(instance, fields.positive_integer(parts["scale"], "proof.scale"))
     bound = tree.round_up(
         tree.lower_bound(parts["tree"], instance.decisions(), relaxation), instance.cost_unit()
     )
-    cost = _cost(instance, instance.open_sites(parts["open"], "proof.open")) if "open" in parts else None
+    require("open" in parts or "sites" not in parts, "proof.sites needs proof.open")
+    cost = solution_cost(instance, parts) if "open" in parts else None
     return minimum(instance.subject(), bound, cost, instance.ceiling())
 
 
@@ -68,11 +69,16 @@ class Relaxation:
         return tree.Minorant(sum(prices), [*slopes, -count_price], self.scale)
 
 
-def _cost(instance: Location, opened: set[int]) -> Fraction:
+def solution_cost(instance: Location, proof: dict[str, object]) -> Fraction:
+    """Each client with demand uses the site that `sites` gives it, or else its cheapest open one."""
+    opened = instance.open_sites(proof["open"], "proof.open")
+    clients = [client for client in instance.clients if client.demand]
+    usable = [opened] * len(clients)
+    if "sites" in proof:
+        usable = [opened & {i} for i in fields.integers(proof["sites"], "proof.sites", len(clients))]
     service = 0
-    for client in instance.clients:
-        if client.demand > 0:
-            costs = [cost for i, cost in zip(client.sites, client.costs, strict=True) if i in opened]
-            require(bool(costs), f"no site of proof.open reaches the client {client.name!r}")
-            service += min(costs)
+    for client, sites in zip(clients, usable, strict=True):
+        costs = [cost for i, cost in zip(client.sites, client.costs, strict=True) if i in sites]
+        require(bool(costs), f"no site of proof.open reaches the client {client.name!r}")
+        service += min(costs)
     return sum((instance.sites[i].opening_cost for i in opened), Fraction(service, instance.cost_denominator))

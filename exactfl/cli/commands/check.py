@@ -49,7 +49,11 @@ def _confirm_input(certificate: dict[str, Any], paths: Sequence[str]) -> str:
         raise Rejected(f"source does not say how to read the input: {error}") from None
     if expected != problem:
         raise Rejected(f"it is not about {', '.join(paths)}: {_first_difference(expected, problem)} differs")
-    flags = " ".join(f"--{name.replace('_', '-')} {json.dumps(value)}" for name, value in options.items())
+    flags = " ".join(
+        f"--{name.replace('_', '-')} {json.dumps(value)}"
+        for name, value in options.items()
+        if name != "tables"
+    )
     return ", ".join(paths) + (f", read with {flags}" if flags else "")
 
 

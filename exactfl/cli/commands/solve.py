@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ...errors import InputError
 from ...formats.instances import FORMATS, KINDS, read_instance
 from ...formats.reading import Reading
 from ..common import (
@@ -21,6 +22,11 @@ from ..common import (
 if TYPE_CHECKING:
     from ...results import Result
 
+_ALGORITHMS = (
+    "Or a1, a2, a3, chudak-shmoys, li; local-search, mfn; greedy; center-set; "
+    "balancing, combined, grouping, filtering; wave."
+)
+
 
 def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
     if not all("=" in pair for pair in pairs):
@@ -29,9 +35,12 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[s
 
 
 @click.command("solve")
-@click.argument("file")
+@click.argument("file", required=False)
+@click.option("--facilities", metavar="TABLE", help="In place of FILE: the sites, as CSV, TSV or xlsx.")
+@click.option("--clients", metavar="TABLE", help="The clients.")
+@click.option("--costs", metavar="TABLE", help="Unit costs, long or wide. Default: from coordinates.")
 @click.option("--problem", metavar="KIND", help=f"One of {', '.join(KINDS)}. Default: what the file says.")
-@click.option("--algorithm", metavar="NAME", default="auto", show_default=True, help="See docs/location.md.")
+@click.option("--algorithm", metavar="NAME", default="auto", show_default=True, help=_ALGORITHMS)
 @click.option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by content.")
 @decimal_option
 @click.option(
@@ -39,6 +48,11 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[s
 )
 @click.option("--capacity", metavar="U", help="The capacity of every site.")
 @click.option("--opening-cost", metavar="F", help="The opening cost of every site or centre.")
+@click.option("--max-open", metavar="P", type=int, help="Open at most P sites.")
+@click.option("--open", metavar="SITE", multiple=True, help="This site must be open. Repeat it for more.")
+@click.option("--max-distance", metavar="D", help="Forbid the pairs that are further apart, or dearer.")
+@click.option("--distance", metavar="NAME", help="euclidean, squared, manhattan or great-circle.")
+@click.option("--distance-unit", metavar="U", help="Round irrational distances up to multiples of U.")
 @click.option("--exponent", metavar="A", help="For points: a connection costs its distance to this power.")
 @click.option("--centers", metavar="K", type=int, help="For points: place K centres.")
 @click.option("--gap", metavar="G", help="Stop once (upper - lower) / lower is at most G.")
@@ -54,7 +68,7 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[s
 @save_option
 @plot_option
 @reports_result
-def command(file: str, **options: Any) -> "Result":
+def command(file: str | None, **options: Any) -> "Result":
     """Solve an instance, and prove how far from optimal the answer is."""
     from ...solving import solve
 
@@ -62,4 +76,8 @@ def command(file: str, **options: Any) -> "Result":
 
 
 def restate(paths: Sequence[str], problem: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
-    return read_instance(paths[0], Reading(**options)).problem.statement()
+    reading = Reading(**options)
+    wanted = reading.tables or ["instance"]
+    if len(paths) != len(wanted):
+        raise InputError(f"give --input once for each of these files, in this order: {', '.join(wanted)}")
+    return read_instance(list(paths) if reading.tables else paths[0], reading).problem.statement()

@@ -6,17 +6,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...check import Rejected
+from ...check.kinds.capacitated import solution_cost
 from ...errors import InputError, listing
 from ...numbers import exact, value_text, vector_text
 from ...options import Options
 from ...results import certify
 from ...tree_proofs import goal_for, prove
-from .. import reporting
+from .. import reporting, starts
 from ..metrics import METRIC, classify
 from ..network import Network
 from ..problem import LocationProblem
 from ..result import LocationResult
-from .lagrangian import CapacitatedModel
+from .lagrangian import CapacitatedModel, solution_proof
 from .local_search import GENERAL_FACTOR, UNIFORM_FACTOR, local_search
 from .transport import Flow, Shortage, transport
 
@@ -35,6 +37,8 @@ def solve(problem: LocationProblem, options: Options) -> LocationResult:
     options.require_algorithm(problem.kind, _ALGORITHMS)
     network = Network(problem)
     model = CapacitatedModel(network)
+    if options.start is not None:
+        return _from_start(model, options)
     widest = transport(model.supplies, range(network.site_count))
     if isinstance(widest, Shortage):
         return _short_of_capacity(model, widest, options)
@@ -61,6 +65,27 @@ def solve(problem: LocationProblem, options: Options) -> LocationResult:
     if run.flow_bound is not None and result.certificate is not None:
         result = replace(result, flow_bound=exact(result.certificate["claim"]["flow_bound"]))
     return replace(result, cost_class=costs.name, tau=costs.tau, notes=tuple(notes))
+
+
+def _from_start(model: CapacitatedModel, options: Options) -> LocationResult:
+    problem = model.network.problem
+    sites, deliveries = starts.given_solution(problem, options)
+    with starts.judged(options):
+        if deliveries is None:
+            flow = transport(model.supplies, sites)
+            if isinstance(flow, Shortage):
+                names = [repr(problem.clients[model.network.clients[j]].name) for j in flow.clients]
+                raise Rejected(f"its sites cannot hold the demand of {listing(names)}")
+            deliveries = model.flows(flow)
+        solution = solution_proof(model.network, sites, deliveries)
+        solution_cost(model.instance, solution)
+    model.offer(sites)
+    verdict = certify(
+        model.statement(), {"solution": solution, "tree": prove(model, goal_for(options), options)}
+    )
+    return LocationResult(problem=problem.kind, algorithm=starts.START, **verdict)._solved(
+        problem, sites, deliveries
+    )
 
 
 def _local_search(model: CapacitatedModel, widest: Flow, options: Options) -> _Run:

@@ -5,11 +5,12 @@ from fractions import Fraction
 from typing import Any
 
 from ...check.kinds.single_demand import cost_of, filling
+from ...formats.start_files import read_start
 from ...numbers import value_text, vector_text
 from ...options import Options
 from ...results import certify
 from ...tree_proofs import Tree, goal_for, prove
-from .. import reporting
+from .. import reporting, starts
 from ..result import LocationResult
 from .greedy import greedy, scans
 from .knapsack import KnapsackModel
@@ -35,6 +36,8 @@ class _Model(KnapsackModel):
 def solve(problem: SingleDemandProblem, options: Options) -> LocationResult:
     options.require_algorithm(problem.kind, ["greedy"])
     sites, k = problem.sites, options.k or 1
+    if options.start is not None:
+        return _from_start(problem, options)
     guarantee = Fraction(k + 1, k) if options.algorithm == "greedy" else None
     if guarantee is None or not 0 < sites.demand <= sum(sites.capacities):
         model = _Model(problem)
@@ -47,6 +50,18 @@ def solve(problem: SingleDemandProblem, options: Options) -> LocationResult:
     if not finished:
         return result._noting([f"Time ran out before G_{k} had tried every case."])
     return result._noting(reporting.unshown(guarantee, result.guarantee))
+
+
+def _from_start(problem: SingleDemandProblem, options: Options) -> LocationResult:
+    opened, deliveries = read_start(options.start or "", problem.names, [problem.client])
+    model = _Model(problem)
+    with starts.judged(options):
+        model.offer(opened)
+    result = _certified(
+        problem, model.proof(prove(model, goal_for(options), options), opened), opened, options, None
+    )
+    refilled = ["Only the sites were taken from the solution given; they are filled cheapest first."]
+    return replace(result, algorithm=starts.START)._noting(refilled if deliveries else [])
 
 
 def _certified(

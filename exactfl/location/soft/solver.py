@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from ...check.kinds import soft_capacitated as checked
 from ...errors import listing
+from ...numbers import vector_text
 from ...options import Options
 from ...results import certify
 from ...tree_proofs import Tree, goal_for, prove
-from .. import reporting
+from .. import reporting, starts
 from ..problem import LocationProblem
 from ..result import LocationResult
 from .greedy import greedy
@@ -21,6 +23,11 @@ DEFAULT_EPSILON = Fraction(1, 2)
 def solve(problem: LocationProblem, options: Options) -> LocationResult:
     options.require_algorithm(problem.kind, ["greedy"])
     model = LinesModel(problem)
+    if options.start is not None:
+        given = _given_sites(problem, model, options)
+        model.offer(given)
+        result = _certified(problem, model, prove(model, goal_for(options), options), given, options)
+        return replace(result, algorithm=starts.START)
     if options.algorithm == "auto" or not all(model.costs):
         tree = prove(model, goal_for(options), options)
         return _certified(problem, model, tree, model.incumbent.solution, options)
@@ -33,6 +40,14 @@ def solve(problem: LocationProblem, options: Options) -> LocationResult:
     if not finished:
         return result._noting(["Time ran out, so the last rounds ran without the approximation scheme."])
     return result._noting(reporting.unshown(guarantee, result.guarantee))
+
+
+def _given_sites(problem: LocationProblem, model: LinesModel, options: Options) -> list[int]:
+    _, deliveries = starts.given_solution(problem, options)
+    with starts.judged(options):
+        sites = starts.single_sources(problem, deliveries or [])
+        checked.solution_cost(checked.read(model.statement()), vector_text(sites))
+    return sites
 
 
 def _harmonic(count: int) -> Fraction:

@@ -5,14 +5,16 @@ from fractions import Fraction
 
 import numpy as np
 
+from ...check.kinds import uncapacitated as checked
+from ...numbers import vector_text
 from ...options import Options
 from ...results import certify
 from ...tree_proofs import Tree, goal_for, prove
-from .. import reporting
+from .. import reporting, starts
 from ..metrics import classify
 from ..network import Mask, Network
 from ..problem import LocationProblem
-from ..result import LocationResult
+from ..result import Delivery, LocationResult
 from .lagrangian import LagrangianModel
 from .named import ALGORITHMS
 
@@ -21,6 +23,8 @@ def solve(problem: LocationProblem, options: Options) -> LocationResult:
     options.require_algorithm(problem.kind, ALGORITHMS)
     network = Network(problem)
     model = LagrangianModel(network, options.seed or 0)
+    if options.start is not None:
+        return _from_start(model, options)
     if options.algorithm == "auto" or reporting.evident_infeasibility(network):
         tree = prove(model, goal_for(options), options)
         return _certified(model, tree, model.incumbent.solution, options)
@@ -35,6 +39,26 @@ def solve(problem: LocationProblem, options: Options) -> LocationResult:
     if run.guarantee is None and not run.notes:
         notes.append(reporting.no_theorem(options.algorithm, costs))
     return replace(result, cost_class=costs.name, tau=costs.tau, notes=tuple(notes))
+
+
+def _from_start(model: LagrangianModel, options: Options) -> LocationResult:
+    network, problem = model.network, model.network.problem
+    sites, deliveries = starts.given_solution(problem, options)
+    opened = np.isin(np.arange(network.site_count), sites)
+    solution = model.proof([], opened)
+    with starts.judged(options):
+        if deliveries is not None:
+            solution["sites"] = vector_text(starts.single_sources(problem, deliveries))
+        checked.solution_cost(checked.read(model.statement()), solution)
+    model.offer(opened)
+    verdict = certify(model.statement(), {**solution, "tree": prove(model, goal_for(options), options)})
+    result = LocationResult(problem=problem.kind, algorithm=starts.START, **verdict)
+    return result._solved(problem, sites, _to_nearest(network, opened) if deliveries is None else deliveries)
+
+
+def _to_nearest(network: Network, opened: Mask) -> list[Delivery]:
+    nearest = zip(network.clients, network.site[network.nearest_pairs(opened)].tolist(), strict=True)
+    return [(site, j, network.problem.clients[j].demand) for j, site in nearest]
 
 
 def _certified(
@@ -53,6 +77,4 @@ def _certified(
         )
     if opened is None:
         return result
-    nearest = zip(network.clients, network.site[network.nearest_pairs(opened)].tolist(), strict=True)
-    flows = [(site, j, problem.clients[j].demand) for j, site in nearest]
-    return result._solved(problem, np.flatnonzero(opened).tolist(), flows)
+    return result._solved(problem, np.flatnonzero(opened).tolist(), _to_nearest(network, opened))
