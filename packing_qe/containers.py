@@ -4,6 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactfl.check.circles import Container
+from exactfl.check.number_field import Real
 from exactfl.errors import InputError, at
 from exactfl.numbers import exact_decimal_text
 
@@ -65,3 +66,16 @@ def centre(container: Container, digits: int = 40) -> tuple[Fraction, Fraction]:
     """The centre, rounded if it is irrational."""
     x, y, *rest = (below(number, digits) for number in container.numbers)
     return (x, y) if container.shape == "disc" else ((x + rest[0]) / 2, (y + rest[1]) / 2)
+
+
+def rounded_container(container: Container, digits: int, outwards: bool) -> Container:
+    """A container with rational sizes that holds this one, or that this one holds."""
+
+    def rounded(number: Real, up: bool) -> Fraction:
+        return -below(-number, digits) if up else below(number, digits)
+
+    a, b, *rest = container.numbers
+    x, y = rounded(a, not outwards), rounded(b, not outwards)
+    if container.shape == "disc":
+        rest = [rest[0] + (a - x) + (b - y)]
+    return Container(container.shape, (x, y, *(rounded(number, outwards) for number in rest)))

@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from exactfl.errors import InputError, at
+from exactfl.errors import InputError, at, unknown
 from exactfl.formats.documents import items, parse_json
 from exactfl.formats.tables import read_table
 from exactfl.formats.text import read_bytes, read_text
@@ -34,13 +34,23 @@ def read_radii(source: Any, *, decimal: str | None = None, columns: Mapping[str,
     if source is None:
         raise InputError("the radii are missing: give --radii, such as 4x1/4,0.1")
     if hasattr(source, "itertuples") or is_file(source):
-        return _from_file(source, decimal, columns or {})
+        return _from_file(source, decimal, named_columns(columns, ("radius", "diameter", "count")))
     with at("radii"):
         if isinstance(source, str):
             return Radii(_entries(split_outside_brackets(source, ",") if source.strip() else []), [])
         if isinstance(source, Mapping):
             return Radii(_present((typed_radius(r), whole(count)) for r, count in source.items()), [])
         return Radii(_entries(items(source)), [])
+
+
+def named_columns(columns: Mapping[str, object] | None, roles: Collection[str]) -> dict[str, str]:
+    named = {"radius" if role == "r" else role: str(title) for role, title in (columns or {}).items()}
+    for role, title in named.items():
+        if role not in roles:
+            raise unknown("--column role", role, roles)
+        if not title:
+            raise InputError(f"--column {role}: write it as ROLE=TITLE")
+    return named
 
 
 def is_file(source: object) -> bool:

@@ -88,6 +88,13 @@ class Algebraic:
 
     __radd__, __rmul__ = __add__, __mul__
 
+    def __eq__(self, other: object) -> bool:
+        """The same form, which implies the same value."""
+        return isinstance(other, Algebraic) and self.root is other.root and parts(self) == parts(other)
+
+    def __hash__(self) -> int:
+        return hash(parts(self))
+
     def __neg__(self) -> "Algebraic":
         return Algebraic(self.root, tuple(-c for c in self.top), self.bottom)
 

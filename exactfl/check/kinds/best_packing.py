@@ -1,0 +1,60 @@
+"""The largest radius of equal circles in a container: a packing from below, and a refutation from above."""
+
+from .. import circles, fields, limits, refutation
+from ..errors import require
+from ..finding import Finding, enclosure
+from ..number_field import DEGREE, Real, read_extension, read_root, reals, sign
+from ..numerals import brief
+
+
+def derive(problem: object, proof: object) -> Finding:
+    given = fields.record(problem, "problem", "kind container count", "root")
+    base = read_root(given, "problem")
+    container = circles.read_container(given["container"], "problem.container", base)
+    count = fields.positive_integer(given["count"], "problem.count")
+    parts = fields.record(
+        proof, "proof", "packing lower upper", "refutation radius_polynomial separation_polynomial"
+    )
+
+    packing = fields.record(parts["packing"], "proof.packing", "radius x y", "root embedding")
+    root, image = read_extension(packing, "proof.packing", base)
+    x, y = (reals(packing[axis], f"proof.packing.{axis}", root, count) for axis in "xy")
+    (radius,) = circles.read_radii(packing["radius"], "proof.packing.radius", root, 1)
+    walls = circles.embedded(container, image)
+    circles.require_valid(circles.Placement(walls, x, y, [radius] * count), "proof.packing")
+    lower = fields.nonnegative(parts["lower"], "proof.lower")
+    require(lower <= radius, "proof.lower is above the packing's radius")
+
+    upper = fields.nonnegative(parts["upper"], "proof.upper")
+    if "refutation" in parts:
+        complete = refutation.refutes(parts["refutation"], "proof.refutation", container, [(upper, count)])
+        require(complete, "proof.refutation leaves a case open")
+    else:
+        require(2 * upper >= min(container.spans()), "proof.upper needs a refutation")
+
+    width, height = walls.spans()
+    ratios: dict[str, tuple[Real, Real]] = {"radius_polynomial": (radius, 1)}
+    if walls.shape == "rectangle" and sign(width - height) == 0 and 2 * radius < width:
+        ratios["separation_polynomial"] = 2 * radius, width - 2 * radius
+    facts: dict[str, str] = {
+        name: parts[name] for name in ("radius_polynomial", "separation_polynomial") if name in parts
+    }
+    for name, polynomial in facts.items():
+        require(name in ratios, "a separation needs a square, and circles smaller than it")
+        require(_vanishes(polynomial, f"proof.{name}", *ratios[name]), f"proof.{name} does not vanish there")
+    subject = f"the largest radius of {brief(count)} equal circles in {container.in_words()}"
+    if facts:
+        subject += "; the polynomials are those of one packing within the bounds"
+    return enclosure(subject, lower, upper)._replace(facts=facts)
+
+
+def _vanishes(value: object, where: str, top: Real, bottom: Real) -> bool:
+    """Whether the polynomial is zero at top / bottom."""
+    coefficients = fields.integers(value, where)
+    require(len(coefficients) > 1 and coefficients[0] > 0, f"{where} needs a positive leading term in x")
+    limits.enforce(len(coefficients) - 1, DEGREE, f"the degree of {where}")
+    total: Real = 0
+    power: Real = 1
+    for coefficient in coefficients:
+        total, power = total * top + coefficient * power, power * bottom
+    return sign(total) == 0

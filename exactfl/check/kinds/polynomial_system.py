@@ -1,0 +1,179 @@
+"""Whether polynomial constraints have a common solution in a box: a point, or a tree of bounds."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import comb, prod
+from typing import Any, NamedTuple
+
+from .. import fields, limits
+from ..errors import require
+from ..finding import Finding
+from ..number_field import Real, Root, in_words, read_extension, read_root, reals, sign, substitute
+from ..subtrees import Tree
+
+DEGREE = 64
+EXPANDED_TERMS = 200_000
+
+Polynomial = dict[tuple[int, ...], Real]
+"""From the exponents of the variables to the coefficient."""
+Box = list[tuple[Fraction, Fraction]]
+
+_SIGNS = {">=": (0, 1), ">": (1,), "=": (0,)}
+
+
+class Constraint(NamedTuple):
+    polynomial: Polynomial
+    relation: str
+    """How the polynomial compares with zero."""
+
+    def holds(self, point: Sequence[Real], image: Real) -> bool:
+        terms = {powers: substitute(c, image) for powers, c in self.polynomial.items()}
+        return sign(value_at(terms, point)) in _SIGNS[self.relation]
+
+
+def derive(problem: object, proof: object) -> Finding:
+    given = fields.record(problem, "problem", "kind variables constraints", "root")
+    base = read_root(given, "problem")
+    names, box = _variables(given["variables"])
+    entries = fields.array(given["constraints"], "problem.constraints")
+    system = [
+        _constraint(entry, f"problem.constraints[{k}]", len(box), base) for k, entry in enumerate(entries)
+    ]
+    size = sum(prod(e + 1 for e in powers) for constraint in system for powers in constraint.polynomial)
+    limits.enforce(
+        size, EXPANDED_TERMS, "the number of terms when the constraints are expanded about a point"
+    )
+    subject = _subject(names, box, system)
+    parts = fields.record(proof, "proof", "", "witness tree")
+    require(len(parts) <= 1, "proof has both a witness and a tree")
+    if "witness" in parts:
+        witness = fields.record(parts["witness"], "proof.witness", "point", "root embedding")
+        root, image = read_extension(witness, "proof.witness", base)
+        point = reals(witness["point"], "proof.witness.point", root, len(box))
+        for name, value, (low, high) in zip(names, point, box, strict=True):
+            require(low <= value <= high, f"proof.witness has {name[:40]!r} outside the box")
+        for k, constraint in enumerate(system):
+            require(constraint.holds(point, image), f"proof.witness breaks problem.constraints[{k}]")
+        return Finding("feasible", subject)
+    if "tree" in parts and not Tree(parts["tree"], "proof.tree", Rule(system)).open_cases(box):
+        return Finding("infeasible", subject)
+    return Finding("undecided", subject)
+
+
+class Rule:
+    def __init__(self, system: Sequence[Constraint]) -> None:
+        self.system = system
+
+    def __call__(self, box: Box, entry: object, where: str) -> list[Box] | None:
+        step = fields.record(entry, where, "", "multipliers variable at branches")
+        if "multipliers" in step:
+            fields.record(step, where, "multipliers")
+            multipliers = fields.rationals(step["multipliers"], f"{where}.multipliers", len(self.system))
+            require(
+                all(m >= 0 or c.relation == "=" for m, c in zip(multipliers, self.system, strict=True)),
+                f"{where} has a negative multiplier on an inequality",
+            )
+            require(self.closes(box, multipliers), f"{where}.multipliers show no contradiction")
+            return []
+        if not step:
+            return None
+        fields.record(step, where, "variable at branches")
+        k = fields.index(step["variable"], f"{where}.variable", len(box))
+        at = fields.rational(step["at"], f"{where}.at")
+        require(box[k][0] < at < box[k][1], f"{where}.at is outside its box")
+        return halves(box, k, at)
+
+    def closes(self, box: Box, multipliers: Sequence[Fraction]) -> bool:
+        """At a solution the weighted sum is at least 0, and above 0 if a strict constraint has weight."""
+        total: Polynomial = {}
+        strict = False
+        for weight, (polynomial, relation) in zip(multipliers, self.system, strict=True):
+            if weight:
+                strict = strict or relation == ">"
+                for powers, c in polynomial.items():
+                    total[powers] = total.get(powers, 0) + weight * c
+        if sign(largest(total, box)) < strict:
+            return True
+        around = [((low - high) / 2, (high - low) / 2) for low, high in box]
+        return sign(largest(shifted(total, [(low + high) / 2 for low, high in box]), around)) < strict
+
+
+def halves(box: Box, k: int, at: Fraction) -> list[Box]:
+    return [[*box[:k], part, *box[k + 1 :]] for part in ((box[k][0], at), (at, box[k][1]))]
+
+
+def value_at(polynomial: dict[tuple[int, ...], Any], point: Sequence[Any]) -> Any:
+    return sum(
+        prod((v for v, e in zip(point, powers, strict=True) for _ in range(e)), start=c)
+        for powers, c in polynomial.items()
+    )
+
+
+def largest(polynomial: Polynomial, box: Box) -> Real:
+    """The sum of the largest value that each term takes on the box."""
+    total: Real = 0
+    for powers, c in polynomial.items():
+        least = most = Fraction(1)
+        for (low, high), e in zip(box, powers, strict=True):
+            if e:
+                ends = [low**e, high**e, *[Fraction(0)] * (low < 0 < high)]
+                products = [bound * end for bound in (least, most) for end in ends]
+                least, most = min(products), max(products)
+        total += c * (most if c > 0 else least)
+    return total
+
+
+def shifted(polynomial: Polynomial, point: Sequence[Fraction]) -> Polynomial:
+    """The polynomial in the differences from the point."""
+    for k, origin in enumerate(point):
+        moved: Polynomial = {}
+        for powers, c in polynomial.items():
+            for e in range(powers[k] + 1):
+                key = (*powers[:k], e, *powers[k + 1 :])
+                moved[key] = moved.get(key, 0) + c * (comb(powers[k], e) * origin ** (powers[k] - e))
+        polynomial = moved
+    return polynomial
+
+
+def _variables(value: object) -> tuple[list[str], Box]:
+    names, box = [], []
+    for k, entry in enumerate(fields.array(value, "problem.variables")):
+        where = f"problem.variables[{k}]"
+        variable = fields.record(entry, where, "name range")
+        low, high = fields.rationals(variable["range"], f"{where}.range", 2)
+        require(low <= high, f"{where}.range is empty")
+        names.append(fields.text(variable["name"], f"{where}.name"))
+        box.append((low, high))
+    require(len(set(names)) == len(names), "two variables share a name")
+    return names, box
+
+
+def _constraint(value: object, where: str, width: int, root: Root | None) -> Constraint:
+    given = fields.record(value, where, "coefficients exponents relation")
+    relation = fields.text(given["relation"], f"{where}.relation")
+    require(relation in _SIGNS, f"{where}.relation must be >=, > or =")
+    coefficients = reals(given["coefficients"], f"{where}.coefficients", root)
+    exponents = fields.integers(given["exponents"], f"{where}.exponents", width * len(coefficients))
+    require(min(exponents, default=0) >= 0, f"{where} has a negative exponent")
+    polynomial = {tuple(exponents[k * width : (k + 1) * width]): c for k, c in enumerate(coefficients)}
+    require(len(polynomial) == len(coefficients), f"{where} repeats a term")
+    limits.enforce(max(map(sum, polynomial), default=0), DEGREE, f"the degree of {where}")
+    return Constraint(polynomial, relation)
+
+
+def _subject(names: list[str], box: Box, system: list[Constraint]) -> str:
+    names = [name if name.isidentifier() else repr(name) for name in names]
+    ranges = [
+        f"{in_words(low)} <= {name} <= {in_words(high)}" for name, (low, high) in zip(names, box, strict=True)
+    ]
+    if sum(len(constraint.polynomial) for constraint in system) > 40:
+        return f"{len(system):,} polynomial constraints with {', '.join(ranges)}"
+    lines = []
+    for polynomial, relation in system:
+        terms = [
+            f"({in_words(c)})"
+            + "".join(f" {n}^{e}".removesuffix("^1") for n, e in zip(names, powers, strict=True) if e)
+            for powers, c in polynomial.items()
+        ]
+        lines.append(f"{' + '.join(terms) or 0} {relation} 0")
+    return f"the system {', '.join(lines + ranges)}"
