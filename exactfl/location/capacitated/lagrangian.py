@@ -12,8 +12,9 @@ from ...budget import Budget
 from ...check.kinds import capacitated as checked
 from ...check.tree import Box, Minorant, Relaxation
 from ...numbers import exact_text, vector_text
-from ..network import Floats, Network
+from ..network import Floats, Indices, Network
 from ..site_choice import SiteChoice, most_undecided
+from ..swaps import Swaps
 from ..volume import Effort, ascend_in_rounds
 from .oracle import KnapsackOracle, Shares
 from .transport import UNSERVED, Flow, Shortage, Supplies, transport
@@ -123,6 +124,7 @@ class CapacitatedModel:
         self._round(hint)
         if self.nodes % 100 == 1:
             self._dive(hint, budget)
+            self._swap(hint, budget)
 
     def _dive(self, hint: _Hint, budget: Budget) -> None:
         """Open the likeliest undecided sites a few at a time, outside the tree."""
@@ -142,16 +144,28 @@ class CapacitatedModel:
             hint = self._ascend(choice, hint, best, _CHILD, budget)
             self._round(hint)
 
+    def _swap(self, hint: _Hint, budget: Budget) -> None:
+        """Improve the incumbent as if there were no capacities, which pays where few of them bind."""
+        if self.incumbent.solution is not None:
+            opened = np.isin(np.arange(self.network.site_count), list(self.incumbent.solution.sites))
+            self._try(np.flatnonzero(Swaps(self.network).descend(opened, budget)).tolist(), hint)
+
+    def _ranking(self, hint: _Hint) -> Indices:
+        return np.lexsort((hint.reduced, -hint.shares - self.network.forced))
+
     def _round(self, hint: _Hint) -> None:
-        """Try the sites of largest share, unless the prices show that they cannot beat the incumbent."""
-        network = self.network
-        order = np.lexsort((hint.reduced, -hint.shares - network.forced))
+        """Try the sites of largest share."""
+        network, order = self.network, self._ranking(hint)
         essential = self.shares.demands[np.isinf(self.shares.fines)].sum()
         count = int(np.searchsorted(np.cumsum(self.shares.capacities[order]), essential - 1e-12)) + (
             essential > 0
         )
         count = max(count, round(float(hint.shares.sum())), int(network.forced.sum()))
-        sites = order[: min(count, network.problem.open_limit)].tolist()
+        self._try(order[: min(count, network.problem.open_limit)].tolist(), hint)
+
+    def _try(self, sites: list[int], hint: _Hint) -> None:
+        """Add sites until all are served, unless the prices show that the incumbent cannot be beaten."""
+        network, order = self.network, self._ranking(hint)
         best = network.to_float(self.incumbent.cost or self.ceiling)
         while frozenset(sites) not in self.tried and hint.prices.sum() + hint.reduced[sites].sum() <= best:
             flow = self.offer(sites)
@@ -169,6 +183,7 @@ class CapacitatedModel:
             earlier = self.incumbent.cost
             hint = self._ascend(choice, hint, cutoff, _ROOT, budget)
             self._round(hint)
+            self._swap(hint, budget)
             if earlier is not None and earlier == self.incumbent.cost:
                 break
         return hint

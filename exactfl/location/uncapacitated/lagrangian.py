@@ -12,9 +12,9 @@ from ...check.tree import Box, Minorant, Relaxation
 from ...numbers import exact_text, vector_text
 from ..network import Floats, Mask, Network, integer_array
 from ..site_choice import SiteChoice, most_undecided
+from ..swaps import Swaps
 from ..volume import Effort, LimitedOracle, ascend_in_rounds
 from .oracles import DenseOracle, SparseOracle
-from .swaps import Swaps
 
 _DENSE_CELLS = 100_000
 _ROOT = Effort(iterations=1500, patience=60, memory=0.05)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...budget import Budget
-from ..network import Mask, Network
+from ..budget import Budget
+from .network import Mask, Network
 
 _NO_SITE = -1
 _TABU_MOVES = 400
