@@ -45,13 +45,19 @@ def read_costs(
         costs = _long(table, sites, clients, reading)
     else:
         costs = _wide(table, sites, clients, _sites_across(table, sites, clients, reading))
-    return Costs(costs.by_client, [*table.notes, *costs.notes])
+    missing = len(sites) * len(clients) - sum(map(len, costs.by_client))
+    gaps = [f"Forbidden, for lack of a cost: {missing:,} of {len(sites) * len(clients):,} pairs."] * bool(
+        missing
+    )
+    return Costs(costs.by_client, [*table.notes, *costs.notes, *gaps])
 
 
 def names_in_costs(
     table: Table, sites: list[str] | None, clients: list[str] | None, reading: Reading
 ) -> tuple[list[str], list[str]]:
     """The names of the sites and the clients, taken from the costs where they have no table of their own."""
+    if not table.rows:
+        raise InputError(f"{table.label}: there are no rows below the header")
     if sites is not None and clients is not None:
         return sites, clients
     across = [unguarded(title) for title in table.header[1:]]

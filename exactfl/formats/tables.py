@@ -11,7 +11,7 @@ from ..output import FilePath
 from . import grids, number_styles
 from .grids import Row
 from .number_styles import COMMA, POINT, Stored, is_number
-from .text import decode, read_bytes
+from .text import LEGACY, decode, encoding_of, read_bytes
 
 Value = TypeVar("Value")
 
@@ -153,7 +153,10 @@ def read_table(
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old or encrypted Excel file; save it as plain xlsx or CSV")
     if not data.startswith(b"PK\x03\x04"):
-        return parse_table(decode(data, path), path, decimal=decimal, numeric=numeric, one_column=one_column)
+        table = parse_table(decode(data, path), path, decimal=decimal, numeric=numeric, one_column=one_column)
+        if encoding_of(data) == LEGACY:
+            table.notes.append(f"{path} is not UTF-8, so it was read as Windows-1252.")
+        return table
     with at(path):
         rows = grids.workbook_rows(data, sheet, sheets)
     return _shaped(str(source), rows, False, decimal, numeric)
@@ -222,6 +225,9 @@ def _labelled_start(rows: list[Row]) -> tuple[int | None, int]:
         remark = (
             row.cells[0].startswith("# ") and k + 1 < len(rows) and not any(map(is_number, rows[k + 1].cells))
         )
+        below = rows[k + 1].cells if k + 2 < len(rows) else [""]
+        if filled < usual <= len(below) and all(below) and not any(map(is_number, [*row.cells, *below])):
+            continue  # Titles over groups of columns.
         if len(row.cells) >= usual and (filled > 1 or usual <= 2) and not remark:
             return k, k + 1
     return 0, 1

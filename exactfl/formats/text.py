@@ -8,6 +8,8 @@ from ..check import Unreadable, files
 from ..errors import InputError
 from ..output import FilePath
 
+LEGACY = "windows-1252"
+
 # UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,7 +43,7 @@ def text_unless_workbook(path: FilePath) -> str | None:
 
 def decode(data: bytes, path: FilePath) -> str:
     """Text with newlines as line ends. Without a mark it is UTF-8, UTF-16 or else Windows-1252."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
+    encoding = encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -57,7 +59,10 @@ def decode(data: bytes, path: FilePath) -> str:
     return text
 
 
-def _unmarked(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
     head = data[:400]
     for encoding, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
         if 2 * high_bytes.count(0) > len(high_bytes) > 0:
@@ -66,5 +71,5 @@ def _unmarked(data: bytes) -> str:
         data.decode("utf-8")
     except UnicodeDecodeError:
         # Valid accents beside the bad byte show damaged UTF-8, which is better refused than misread.
-        return "utf-8" if _UTF8_ACCENT.search(data) else "windows-1252"
+        return "utf-8" if _UTF8_ACCENT.search(data) else LEGACY
     return "utf-8"

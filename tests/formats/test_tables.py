@@ -27,6 +27,7 @@ def content(table):
         "Name\tCost (EUR)\n007\t1 234.5\nSão Paulo, SP\t2\n",
         ' COST , name \n\n"$1,234.50" , ="007"\n,\n 2,  "São Paulo, SP"\n,,\n',
         'Depots in 2026,\n\nname,cost\n007,1234.5\nname,cost\n"São Paulo, SP",2\nTotal,1236.5\n',
+        'Site,,Money\nname,city,cost\n007,a,1234.5\n"São Paulo, SP",b,2\n',
         ';;\n;name;cost;\n;007;1234,5;\n;"São Paulo, SP";2;\n',
     ],
 )
