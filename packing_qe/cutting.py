@@ -12,7 +12,7 @@ from exactfl.check.refutation import Case, Group, Rules
 Cut = tuple[int, int, int, int, int]
 Line = tuple[int, int, int]
 
-LEAST_SHARE = 0.04
+LEAST_SHARE = 0.1
 """A cut must remove this share of its region's width."""
 _MOST_CUTS_A_GROUP = 60
 

@@ -118,11 +118,13 @@ class Maximiser:
 
     def _tighten(self, workers: Workers | None) -> bool:
         """Refute ever smaller radii. True if one of them turns out to fit."""
-        for gap in self._gaps():
+        for gap, share in self._gaps():
             radius = _rounded_up(self.lower + gap / 2, gap / 2)
-            if radius >= self.upper:
+            if radius >= self.upper or self._budget.expired():
                 continue
-            decision = decide(self._container, [(radius, self._count)], self._budget, workers=workers)
+            decision = decide(
+                self._container, [(radius, self._count)], Share(self._budget, share), workers=workers
+            )
             if decision.placement is not None:
                 self.packing, self.jammed = Witness(decision.placement), False
                 unit, middle = unit_of(self._container), middle_of(self._container)
@@ -132,19 +134,21 @@ class Maximiser:
                 )
                 self._search.attempt(float(radius / self._guess), x + 1j * y)
                 return True
-            if decision.status == "undecided":
-                break
-            self.upper, self.refutation = radius, decision.proof["refutation"]
+            if decision.status == "does-not-fit":
+                self.upper, self.refutation = radius, decision.proof["refutation"]
         return False
 
-    def _gaps(self) -> Iterator[Fraction]:
+    def _gaps(self) -> Iterator[tuple[Fraction, float]]:
+        """Distances above the packing, each with its share of the time.
+
+        A tiny gap costs little more than 1% unless the best packings form a continuum, so it is tried early.
+        """
         final = min(self.lower, Fraction(1)) / 10 ** min(self._digits, FINEST_GAP)
-        shares = (Fraction(1, 5), Fraction(1, 12), Fraction(1, 30)) * (self._count > 13)
-        for share in (*shares, Fraction(1, 100), Fraction(1, 10**4)):
-            if share * self.lower > final:
-                yield share * self.lower
+        coarse = (5, 12, 30, 100) if self._count > 13 else (100,)
         if final:
-            yield final
+            yield from ((self.lower / parts, 1.0) for parts in coarse if self.lower / parts > final)
+            yield final, 0.8
+            yield from ((max(self.lower / 10**power, final), 1.0) for power in range(3, 9))
 
 
 def _rounded_up(value: Fraction, within: Fraction) -> Fraction:

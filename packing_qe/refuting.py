@@ -29,7 +29,7 @@ MOST_CIRCLES = 60
 _MOST_BITS = 320
 _MIRRORS = ((1, 0), (0, 1), (1, -1), (1, 1))
 _STRESS_SIZE = 0.25
-_RADIUS_POWER = 2
+_RADIUS_POWER = 3
 _SMALLEST_SPLIT = 64
 
 
@@ -127,11 +127,7 @@ class _Expander:
             return _with_cuts({"crowded": k}, needed(cuts, {k})), []
         chords = [_longest_chord(group.region) for group in case]
         lengths = [math.hypot(*chord) for chord in chords]
-        largest = max(group.radius for group in case)
-        scores = [
-            length * (g.radius / largest) ** _RADIUS_POWER * g.size
-            for length, g in zip(lengths, case, strict=True)
-        ]
+        k = _next_to_split(case, lengths)
         small = sum(length < 2 * _STRESS_SIZE * g.radius for length, g in zip(lengths, case, strict=True))
         if 2 * small >= len(case):
             forces, blame = stress(case)
@@ -139,8 +135,7 @@ class _Expander:
                 step = {"forces": vector_text(value for force in forces for value in force)}
                 return _with_cuts(step, needed(cuts, {k for force in forces for k in force[:2]})), []
             if blame and lengths[blame.index(max(blame))] > _SMALLEST_SPLIT:
-                scores = blame
-        k = scores.index(max(scores))
+                k = blame.index(max(blame))
         if lengths[k] <= _SMALLEST_SPLIT:
             return None
         line = _between_tiles(case[k]) if case[k].size > 1 else _across(case[k].region, *chords[k])
@@ -148,6 +143,19 @@ class _Expander:
 
     def _crowded(self, case: Case) -> int | None:
         return next((k for k, g in enumerate(case) if g.size > 2 and self._rules.crowded(g)), None)
+
+
+def _next_to_split(case: Case, lengths: list[float]) -> int:
+    """A long region of large circles; but first, the fullest group of several that are about as large."""
+    largest = max(group.radius for group in case)
+    k = max(
+        range(len(case)),
+        key=lambda k: lengths[k] * (case[k].radius / largest) ** _RADIUS_POWER * case[k].size,
+    )
+    several = [
+        j for j, group in enumerate(case) if group.size > 1 and 10 * group.radius >= 9 * case[k].radius
+    ]
+    return max(several, key=lambda j: case[j].size / math.prod(_tiling(case[j])), default=k)
 
 
 def _split(case: Case, cuts: list[Cut], k: int, line: Line, mirror: bool) -> tuple[Step, list[Node]]:
@@ -167,7 +175,11 @@ def _mirror(case: Case) -> tuple[int, Line] | None:
         if all(polygons.is_symmetric(group.region, a, b) for group in case):
             wide = [k for k, g in enumerate(case) if any(a * p[2] + b * p[3] for p in g.region)]
             if wide:
-                return max(wide, key=lambda k: (case[k].radius, case[k].size)), (a, b, 0)
+                k = max(wide, key=lambda k: (case[k].radius, case[k].size))
+                # Halving the cases is not worth more tiles, if they are well filled.
+                tiles = math.prod(_tiling(case[k]))
+                if 2 * case[k].size < tiles or math.prod(_tiling(case[k], (a, abs(b)))) <= tiles:
+                    return k, (a, b, 0)
     return None
 
 
@@ -182,18 +194,24 @@ def _across(region: polygons.Polygon, dx: int, dy: int) -> Line:
     return a, b, (min(heights) + max(heights)) // 2
 
 
-def _between_tiles(group: Group) -> Line:
-    """A middle line of the coarsest tiling of the region's box in which a tile holds one centre at most."""
+def _tiling(group: Group, even: tuple[int, int] = (0, 0)) -> tuple[int, int]:
+    """The fewest columns and rows of the region's box such that a tile holds one centre at most."""
     left, bottom, right, top = bounds(group.region)
     width, height = (right - left) / (2 * group.radius), (top - bottom) / (2 * group.radius)
-    first = min(int(width) + 1, 10**6)
-    tilings = [
-        (columns, int(height / math.sqrt(max(1 - (width / columns) ** 2, 1e-12))) + 1)
-        for columns in range(first, 2 * first + 1, first // 8 + 1)
-    ]
-    columns, rows = min(tilings, key=lambda tiling: (tiling[0] * tiling[1], abs(tiling[0] - tiling[1])))
+    first, tilings = min(int(width) + 1, 10**6), []
+    for columns in range(first, 2 * first + 1, first // 8 + 1):
+        columns += even[0] and columns % 2
+        rows = int(height / math.sqrt(max(1 - (width / columns) ** 2, 1e-12))) + 1
+        tilings.append((columns, rows + (even[1] and rows % 2)))
+    return min(tilings, key=lambda tiling: (tiling[0] * tiling[1], abs(tiling[0] - tiling[1])))
+
+
+def _between_tiles(group: Group) -> Line:
+    left, bottom, right, top = bounds(group.region)
+    columns, rows = _tiling(group)
+    wide = right - left > top - bottom
     if rows == 1 == columns:
-        columns, rows = (2, 1) if width > height else (1, 2)
-    if rows == 1 or (columns > 1 and width > height):
+        columns, rows = (2, 1) if wide else (1, 2)
+    if rows == 1 or (columns > 1 and wide):
         return 1, 0, left + (right - left) * (columns // 2) // columns
     return 0, 1, bottom + (top - bottom) * (rows // 2) // rows

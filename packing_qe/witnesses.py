@@ -80,7 +80,7 @@ class Jam:
         return rounded(self._container, self._radii, self.equations.point[:-1], slack)
 
     def exactly(self, budget: Budget, scaled: bool = False) -> Witness | None:
-        """Algebraic centres in the form of Theorem 5.1, for the radii as given or `scaled` to jam."""
+        """Algebraic centres as in Theorem 5.1, for the radii as given or equal ones `scaled` to jam."""
         base = root_of(self._radii, self._container.numbers)
         for degree, bits in efforts(budget):
             if not self.equations.solve(bits + 40, budget):
@@ -89,13 +89,14 @@ class Jam:
             if not scaled and abs(scale - 1) * 2**bits > 1:
                 return self.with_slack() if scale > 1 else None
             generator = approximation(base.number([1, 0]), bits + 40) if base else Fraction(0)
-            found = recognised([generator, scale, *points], degree, bits, budget)
-            if found is not None:
-                image, factor, *numbers = found[1]
+            # The first radius is simpler than the scale, which may be relative to an arbitrary guess.
+            size = self.equations.radii()[0] if scaled else Fraction(0)
+            if (found := recognised([generator, size, *points], degree, bits, budget)) is not None:
+                image, radius, *numbers = found[1]
                 container, unit = embedded(self._container, image), unit_of(self._container)
                 x, y = ([m + unit * v for v in numbers[k::2]] for k, m in enumerate(middle_of(container)))
-                sizes = {radius: substitute(radius, image) * factor for radius in set(self._radii)}
-                radii = [sizes[radius] for radius in self._radii]
+                sizes = {r: radius * unit if scaled else substitute(r, image) for r in set(self._radii)}
+                radii = [sizes[r] for r in self._radii]
                 return checked(Placement(container, x, y, radii), image if base else None)
         return None
 
