@@ -12,6 +12,7 @@ import gzip
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -38,6 +39,7 @@ class Outcome(NamedTuple):
 
 
 def verdict(found: str, answer: str) -> str:
+    sys.set_int_max_str_digits(0)
     if answer.startswith("~") and found[-1].isdigit():
         places = len(answer.lower().split("e")[0].partition(".")[2])
         close = abs(Fraction(found) / Fraction(answer[1:]) - 1) < Fraction(1, 10 ** (places - 1))
@@ -102,7 +104,6 @@ def main() -> int:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--alone", action="store_true")
     arguments = parser.parse_args()
-    sys.set_int_max_str_digits(0)
     cases = []
     for case in expected("lp/expected.tsv"):
         name = case["file"].removesuffix(".gz").rsplit(".", 1)[0]
@@ -116,7 +117,9 @@ def main() -> int:
     misses, pairs = [], {}
     for case, with_peer in cases:
         path, cells = DATA / "lp" / case["file"], ("", "")
-        mine = ours(path, case["answer"])
+        # Linux counts the parent's peak memory as the child's, so a fresh process reads each long answer.
+        with ProcessPoolExecutor(1) as fresh:
+            mine = fresh.submit(ours, path, case["answer"]).result()
         if not (mine.right and mine.run.megabytes <= MEGABYTES) and EXEMPT not in path.name:
             misses.append(case["file"])
         if with_peer:

@@ -7,7 +7,7 @@ from .simplex import pivot_to_answer
 from .vectors import ZERO, Scaled
 from .vertex import Vertex
 
-_REFINEMENT_ROUNDS = 20
+_FRUITLESS_ROUNDS = 2
 
 
 def solve(form: Form, start: list[int] | None, budget: Budget, floats: bool) -> Answer:
@@ -25,7 +25,7 @@ class _Search:
     def __init__(self, form: Form, budget: Budget, floats: bool, has_optimum: bool = False) -> None:
         self._form, self._budget, self._floats = form, budget, floats
         self._may_be_infeasible = self._may_be_unbounded = not has_optimum
-        self._vertex: Vertex | None = None
+        self._nearest: Vertex | None = None
         self.best = Answer()
 
     def run(self, start: list[int] | None) -> Answer:
@@ -33,7 +33,7 @@ class _Search:
         if self._floats and (answer := self._follow_suggestions(start)) is not None:
             return answer
         return pivot_to_answer(
-            self._vertex or self._move_to(start or self._form.slack_basis()), self._remember
+            self._nearest or self._move_to(start or self._form.slack_basis()), self._remember
         )
 
     def _follow_suggestions(self, start: list[int] | None) -> Answer | None:
@@ -44,9 +44,9 @@ class _Search:
         if answer := self._test(verdict, basis):
             return answer
         vertex = self._move_to(basis or self.best.basis or start or self._form.slack_basis())
-        seen = [vertex.states]
-        for _ in range(_REFINEMENT_ROUNDS):
-            known = len(seen)
+        seen, fruitless = [vertex.states], 0
+        while fruitless < _FRUITLESS_ROUNDS and _errors(vertex):
+            nearest = self._nearest
             # Dual errors can call for long moves, and primal ones for dear moves, which a close view hides.
             for primal, dual in ((False, True), (True, False), (True, True)):
                 if (primal and vertex.violations) or (dual and vertex.improving):
@@ -56,8 +56,7 @@ class _Search:
                     if basis is not None and basis not in seen:
                         seen.append(basis)
                         vertex = self._move_to(basis)
-            if len(seen) == known:
-                break
+            fruitless = fruitless + 1 if self._nearest is nearest else 0
         return None
 
     def _test(self, verdict: str, basis: list[int] | None) -> Answer | None:
@@ -94,9 +93,11 @@ class _Search:
         return answer.point, answer.duals, answer.basis
 
     def _move_to(self, basis: list[int]) -> Vertex:
-        self._vertex = Vertex(self._form, basis, self._budget, self._floats)
-        self._remember(self._vertex)
-        return self._vertex
+        vertex = Vertex(self._form, basis, self._budget, self._floats)
+        self._remember(vertex)
+        if self._nearest is None or _errors(vertex) < _errors(self._nearest):
+            self._nearest = vertex
+        return vertex
 
     def _remember(self, vertex: Vertex) -> None:
         found = vertex.answer()
@@ -105,3 +106,7 @@ class _Search:
             self._may_be_infeasible = False
         if found.duals is not None:
             self._may_be_unbounded = False
+
+
+def _errors(vertex: Vertex) -> int:
+    return len(vertex.violations) + len(vertex.improving)

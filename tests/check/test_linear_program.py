@@ -163,8 +163,11 @@ def test_each_half_of_a_proof_bounds_its_own_side():
 
 
 @pytest.mark.parametrize("limit", ["WORK", "MEMORY"])
-def test_limits(monkeypatch, limit):
+@pytest.mark.parametrize(
+    "changes", [{"proof.point.denominator": "9" * 100}, {"problem.rows.denominators": "2 " + "9" * 100}]
+)
+def test_limits(monkeypatch, limit, changes):
     monkeypatch.setattr(linear_program, limit, 1000)
     verify(OPTIMAL)
     with pytest.raises(Unreadable, match="past the limit"):
-        verify(changed(OPTIMAL, {"proof.point.denominator": "9" * 100}))
+        verify(changed(OPTIMAL, changes))

@@ -60,7 +60,6 @@ def test_any_suggestion_leads_to_the_right_answer(monkeypatch):
         return Suggestion(verdict, rng.choice([states, None]))
 
     monkeypatch.setattr(floating, "run_highs", nonsense)
-    monkeypatch.setattr(solver, "_REFINEMENT_ROUNDS", 2)
     for _ in range(150):
         data = random_data(rng)
         misled, slow = build(*data).solve(), build(*data).solve(floats=False)

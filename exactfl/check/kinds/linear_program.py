@@ -205,6 +205,7 @@ def _vector(value: object, where: str, length: int, program: _Program) -> _Vecto
     bits = max(
         n.numerator.bit_length() + n.denominator.bit_length() for n in (denominator, *numbers.values())
     )
+    bits += max((row.denominator.bit_length() for row in program.matrix), default=0)
     coefficients = sum(len(row.variables) for row in program.matrix)
     limits.enforce(bits * coefficients, WORK, f"the work of checking {where}")
     limits.enforce(bits * (len(program.costs) + len(program.matrix)), MEMORY, f"the size of {where}")
