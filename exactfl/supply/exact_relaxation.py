@@ -20,7 +20,8 @@ class Optimum(NamedTuple):
 def solve_exactly(program: RouteProgram, budget: Budget) -> Optimum | None:
     """Solve (4.1) or (4.9) of Pedrosa (2014) on the routes that floats suggest. None if time is up."""
     chain = program.chain
-    program.solve(chain.decisions(), chain.ceiling() + 1, budget)
+    if program.solve(chain.decisions(), chain.ceiling() + 1, budget) is None:
+        return None
     while True:
         exact = LinearProgram()
         for cost in chain.setups:

@@ -1,6 +1,8 @@
 """Good plans in floats: search over the upstream orders, with each retailer's reply by Wagner-Whitin."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +11,15 @@ from ..check.chain import Chain, Holding
 from ..check.kinds.one_warehouse import OneWarehouse
 from ..check.kinds.production_distribution import ProductionDistribution
 from ..location.network import Floats, Indices, Mask
+
+
+class _Plan(NamedTuple):
+    cost: float
+    placed: Mask
+    carriage: Floats
+    costs: Floats
+    starts: Indices
+    """For each retailer and period, the order that meets it if the horizon ends there; -1 if idle."""
 
 
 class LocalSearch:
@@ -39,24 +50,26 @@ class LocalSearch:
             for k, site in enumerate(self._retailers):
                 costs = chain.shipping[site]
                 self._shipping[k, list(costs)] = self._floats(list(costs.values()))
-        self._own_setups = self._setups[self._retailers] * ~np.isin(self._retailers, self.upstream)[:, None]
+        supplies = np.isin(self._retailers, self.upstream)
+        self._own_setups = self._setups[self._retailers] * ~supplies[:, None]
+        parents = [chain.parents[site] or 0 for site in self._retailers]
+        self._gates = np.where(supplies, self._retailers, parents)
+        """In a tree, the upstream site without whose order a retailer gets nothing."""
 
-    def descend(self, orders: Mask, budget: Budget, seconds: float) -> set[int]:
-        """Open, shut and move upstream orders while that pays, for `seconds` at most."""
+    def descend(self, levels: Floats, budget: Budget, seconds: float) -> set[int]:
+        """Round the orders, and then open, shut and move them while that pays, for `seconds` at most."""
         deadline = budget.elapsed() + min(seconds, budget.remaining())
-        placed = np.zeros((len(self.chain.names), self.chain.periods), dtype=bool)
-        placed[self.upstream] = orders.reshape(placed.shape)[self.upstream]
-        cost, starts = self._reply(placed)
+        plan = min(map(self._reply, self._roundings(levels)), key=attrgetter("cost"))
         places = [(site, period) for site in self.upstream for period in range(self.chain.periods)]
         step = unchanged = 0
         while unchanged < len(places) and budget.elapsed() < deadline and not budget.expired():
             unchanged += 1
-            for trial in self._moves(placed, *places[step % len(places)]):
-                trial_cost, trial_starts = self._reply(trial)
-                if trial_cost < cost * (1 - 1e-12):
-                    placed, cost, starts, unchanged = trial, trial_cost, trial_starts, 0
+            for move in self._moves(plan.placed, *places[step % len(places)]):
+                if (trial := self._reply(move, plan)).cost < plan.cost * (1 - 1e-12):
+                    plan, unchanged = trial, 0
                     break
             step += 1
+        placed, starts = plan.placed.copy(), plan.starts
         for site, row in zip(self._retailers, starts.tolist(), strict=True):
             end = self.chain.periods
             while end > 0:
@@ -64,6 +77,19 @@ class LocalSearch:
                 placed[site, start] |= start >= 0
                 end = start if start >= 0 else end - 1
         return set(np.flatnonzero(placed).tolist())
+
+    def _roundings(self, levels: Floats) -> Iterator[Mask]:
+        """By thresholds, and by ordering whenever a site's running total passes a shifted integer."""
+        upstream = np.zeros((len(self.chain.names), self.chain.periods))
+        upstream[self.upstream] = levels.reshape(upstream.shape)[self.upstream]
+        masks = [upstream > threshold for threshold in (0.49, 0.05, 0.25, 0.7)]
+        for shift in (0.2, 0.5, 0.8):
+            masks.append(np.diff(np.floor(upstream.cumsum(axis=1) + shift), axis=1, prepend=0) > 0)
+        for mask in {mask.tobytes(): mask for mask in masks}.values():
+            for site in self.upstream:
+                if (parent := self.chain.parents[site]) is not None:
+                    mask[site] = _moved_back(mask[site], mask[parent])
+            yield mask
 
     def _moves(self, placed: Mask, site: int, period: int) -> Iterator[Mask]:
         if not placed[site, period]:
@@ -88,36 +114,48 @@ class LocalSearch:
                 if parent is None or placed[parent, near]:
                     yield trial
 
-    def _reply(self, placed: Mask) -> tuple[float, Indices]:
-        """The cost, and for each retailer and period the order that last meets it, or -1 for none."""
-        count, periods = self._amounts.shape
-        carriage = self._carriage(placed)
-        setups = np.where(np.isfinite(carriage), self._own_setups, np.inf)
+    def _reply(self, placed: Mask, near: _Plan | None = None) -> _Plan:
+        """The retailers' best orders. Those for whom nothing differs from the `near` plan keep theirs."""
+        if near is None:
+            carriage = self._carriage(placed, np.arange(self.chain.periods))
+            costs, starts = self._wagner_whitin(np.arange(len(carriage)), carriage)
+        else:
+            periods = np.flatnonzero((placed != near.placed).any(axis=0))
+            if isinstance(self.chain, OneWarehouse):
+                periods = np.arange(periods[0], self.chain.periods)
+            carriage, costs, starts = near.carriage.copy(), near.costs.copy(), near.starts.copy()
+            carriage[:, periods] = self._carriage(placed, periods)
+            changed = np.flatnonzero((carriage != near.carriage).any(axis=1))
+            costs[changed], starts[changed] = self._wagner_whitin(changed, carriage[changed])
+        return _Plan(float(costs.sum() + self._setups[placed].sum()), placed, carriage, costs, starts)
+
+    def _wagner_whitin(self, retailers: Indices, carriage: Floats) -> tuple[Floats, Indices]:
+        count, periods = carriage.shape
+        amounts, totals = self._amounts[retailers], self._totals[retailers]
+        tables = [(k, self._tables[q]) for k, q in enumerate(retailers.tolist()) if q in self._tables]
+        setups = np.where(np.isfinite(carriage), self._own_setups[retailers], np.inf)
         carriage = np.where(np.isfinite(carriage), carriage, 0.0)
         best, running = np.zeros(count), np.empty((count, periods))
         starts, rows = np.empty((count, periods), dtype=np.intp), np.arange(count)
-        for due in range(periods):
+        for due in range(periods if count else 0):
             running[:, due] = best + setups[:, due]
-            holding = self._totals[:, due, None] - self._totals[:, : due + 1]
-            for k, table in self._tables.items():
+            holding = totals[:, due, None] - totals[:, : due + 1]
+            for k, table in tables:
                 holding[k] = table[due, : due + 1]
-            running[:, : due + 1] += self._amounts[:, due, None] * (holding + carriage[:, : due + 1])
-            start = running[:, : due + 1].argmin(axis=1)
-            idle = self._amounts[:, due] == 0
-            best, starts[:, due] = np.where(idle, best, running[rows, start]), np.where(idle, -1, start)
-        return float(best.sum() + self._setups[placed].sum()), starts
+            running[:, : due + 1] += amounts[:, due, None] * (holding + carriage[:, : due + 1])
+            starts[:, due] = start = running[:, : due + 1].argmin(axis=1)
+            best = np.where(amounts[:, due] == 0, best, running[rows, start])
+        return best, np.where(amounts == 0, -1, starts)
 
-    def _carriage(self, placed: Mask) -> Floats:
-        """For each retailer and period, the least cost of getting goods there."""
-        shape = self._amounts.shape
+    def _carriage(self, placed: Mask, periods: Indices) -> Floats:
+        """For each retailer and each of these periods, the least cost of getting a unit there."""
+        shape = len(self._retailers), len(periods)
         if isinstance(self.chain, OneWarehouse):
-            return np.broadcast_to(self._storage[:, placed[0]].min(axis=1, initial=np.inf), shape)
+            return np.broadcast_to(self._storage[periods][:, placed[0]].min(axis=1, initial=np.inf), shape)
         if isinstance(self.chain, ProductionDistribution):
-            making = placed[self.upstream].T
+            making = placed[self.upstream].T[periods]
             return np.array([self._shipping[:, row].min(axis=1, initial=np.inf) for row in making]).T
-        upstream = set(self.upstream)
-        gates = [site if site in upstream else self.chain.parents[site] for site in self._retailers]
-        return np.zeros(shape) if None in gates else np.where(placed[np.array(gates)], 0.0, np.inf)
+        return np.where(placed[self._gates][:, periods], 0.0, np.inf) if self.upstream else np.zeros(shape)
 
     def _floats(self, unit_costs: Sequence[int]) -> Floats:
         largest, magnitude = self._per_unit
@@ -134,3 +172,9 @@ class LocalSearch:
             )
             table[end, : end + 1] = row
         return table
+
+
+def _moved_back(own: Mask, allowed: Mask) -> Mask:
+    """Each order, at the latest allowed period that is not after it."""
+    latest = np.maximum.accumulate(np.where(allowed, np.arange(len(own)), -1))[own]
+    return np.isin(np.arange(len(own)), latest)

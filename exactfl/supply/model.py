@@ -1,7 +1,6 @@
 """Any supply chain as a model for the tree search."""
 
 from fractions import Fraction
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,8 @@ from .route_program import RouteProgram
 from .routes import Delivery, Route
 
 _FRACTIONAL = 1e-6
+_MANY_ROUTES = 40_000
+_GRID = 2**16
 _DELIVERY_KEYS = ("demands", "periods", "sources", "amounts")
 
 
@@ -36,13 +37,14 @@ class SupplyModel:
     A hint says how far that relaxation places each order. Every demand must have a route.
     """
 
-    def __init__(self, problem: SupplyProblem) -> None:
-        self.problem = problem
+    def __init__(self, problem: SupplyProblem, gap: Fraction = Fraction(0)) -> None:
+        self.problem, self._gap = problem, gap
         self.chain = chain = problem.chain
         self.root, self.unit, self.ceiling = chain.decisions(), chain.unit(), chain.ceiling()
         self.incumbent: Incumbent[list[Route]] = Incumbent()
         self._local_search = LocalSearch(chain)
         self._program: RouteProgram | None = None
+        self._prices: list[int] | None = None
         self._nodes = 0
         sites = np.arange(len(chain.setups)) // chain.periods
         self._upstream = np.isin(sites, self._local_search.upstream)
@@ -75,14 +77,11 @@ class SupplyModel:
         self.incumbent.offer(routes.total_cost(self.chain, plan), plan)
 
     def program(self, budget: Budget) -> RouteProgram:
-        """The relaxation, started on routes like those of a good plan."""
+        """The relaxation, started on the routes that a good plan suggests."""
         if self._program is None:
-            self.offer(self._local_search.descend(self._upstream, budget, budget.remaining() / 5))
-            counts = [
-                4 + 2 * sum(1 for _ in takewhile(route.__ne__, routes.cheapest_first(self.chain, demand)))
-                for demand, route in zip(self.chain.demands, self.incumbent.solution or [], strict=True)
-            ]
-            self._program = RouteProgram(self.chain, counts, self.incumbent.cost or Fraction(0))
+            self._program = RouteProgram(
+                self.chain, self._estimates(budget), self.incumbent.cost or Fraction(0)
+            )
         return self._program
 
     def relax(self, box: Box, hint: Floats | None, cutoff: Fraction, budget: Budget) -> Relaxed:
@@ -90,13 +89,19 @@ class SupplyModel:
         if not free.any() or not self.chain.demands:
             self.offer({order for order, high in enumerate(box.high) if high})
             return self._by_cheapest_routes(box)
+        rough = self._rough_bound(box, budget) if self._program is None and box == self.root else None
+        if rough is not None and (
+            budget.expired() or rough.minorant.least(box) * (1 + self._gap) >= (self.incumbent.cost or 0)
+        ):
+            return rough
         program = self.program(budget)
         solved = program.solve(box, cutoff, budget)
         if solved is None:
-            return self._by_cheapest_routes(box)
+            return rough or self._by_cheapest_routes(box)
         if (np.minimum(solved.levels, 1 - solved.levels)[free] < _FRACTIONAL).all():
             self.offer(set(np.flatnonzero((solved.levels > 0.5) | ~self._matters).tolist()))
-        return self._relaxed(duals.stated(solved.prices, solved.shares, program.scale), box, solved.levels)
+        relaxed = self._relaxed(duals.stated(solved.prices, solved.shares, program.scale), box, solved.levels)
+        return rough if rough and rough.minorant.least(box) > relaxed.minorant.least(box) else relaxed
 
     def split(self, box: Box, hint: Floats) -> tuple[int, int] | None:
         free = self._matters & (np.array(box.low) < np.array(box.high))
@@ -113,7 +118,39 @@ class SupplyModel:
         self._nodes += 1
         thorough = self._nodes & (self._nodes - 1) == 0 and self._nodes.bit_length() % 2 == 1
         seconds = budget.remaining() / 10 if thorough else 0.0
-        self.offer(self._local_search.descend(hint > 0.49, budget, seconds))
+        self.offer(self._local_search.descend(hint, budget, seconds))
+
+    def _estimates(self, budget: Budget) -> list[int]:
+        """Prices somewhat above the optimal ones."""
+        if self._prices is None:
+            self.offer(
+                self._local_search.descend(
+                    self._upstream.astype(float), budget, min(budget.remaining() / 10, 5)
+                )
+            )
+            self._prices = [
+                4 * cost // 3 for cost in routes.average_costs(self.chain, self.incumbent.solution or [])
+            ]
+        return self._prices
+
+    def _rough_bound(self, box: Box, budget: Budget) -> Relaxed | None:
+        """A quick bound and a good plan, where the relaxation is so large that it may not finish."""
+        chain, prices = self.chain, self._estimates(budget)
+        sample = range(0, len(prices), len(prices) // 100 + 1)
+        listed = sum(routes.count_up_to(chain, chain.demands[j], prices[j]) for j in sample)
+        if listed * sample.step < _MANY_ROUTES or sum(prices) > 2**500:
+            return None
+        from .smoothing import smooth
+
+        if (smoothed := smooth(chain, [3 * price // 4 for price in prices], budget)) is None:
+            return None
+        self._prices = [int(1.05 * price) for price in smoothed.prices]
+        self.offer(self._local_search.descend(smoothed.levels, budget, min(budget.remaining() / 4, 15)))
+        shares = {key: int(share * _GRID) for key, share in smoothed.shares.items()}
+        stated = duals.stated(
+            [int(price * _GRID) for price in smoothed.prices], shares, _GRID * chain.denominator
+        )
+        return self._relaxed(stated, box, smoothed.levels)
 
     def _by_cheapest_routes(self, box: Box) -> Relaxed:
         """Price each demand at its cheapest route in the box, which is exact once the box is one plan."""

@@ -6,7 +6,6 @@ feasible for the whole program, and they are optimal for it once no demand takes
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import islice
 from typing import Any, NamedTuple
 
 import highspy
@@ -19,6 +18,7 @@ from ..location.network import Floats
 from .routes import Route, cheapest_first
 
 _PIVOTS_BETWEEN_CHECKS = 5000
+_DEMANDS_BETWEEN_CHECKS = 1000
 # Doubles resolve this many units of cost, with room for the solver's errors.
 _RESOLUTION = 2**33
 
@@ -42,8 +42,8 @@ def charged_orders(chain: Chain, route: Route) -> tuple[int, ...]:
 class RouteProgram:
     """Columns are orders, ways out, and then routes. Rows are demands, parents, and then links."""
 
-    def __init__(self, chain: Chain, counts: Sequence[int], upper: Fraction) -> None:
-        """Start with `counts` routes for each demand. `upper` is the cost of some plan."""
+    def __init__(self, chain: Chain, prices: Sequence[int], upper: Fraction) -> None:
+        """Start with the routes that cost at most `prices`. `upper` is the cost of some plan."""
         self.chain = chain
         orders, demands = len(chain.setups), len(chain.demands)
         known = int(upper * chain.denominator) + 1
@@ -69,11 +69,16 @@ class RouteProgram:
         parents = [chain.parent_order(order) for order in range(orders)]
         self._nested = np.array([parent is not None for parent in parents])
         self._add_rows([[(p, 1), (k, -1)] for k, p in enumerate(parents) if p is not None], 0, np.inf)
-        self._list_routes(dict(enumerate(counts)))
+        self._waiting = list(enumerate(prices))[::-1]
 
     def solve(self, box: Box, cutoff: Fraction, budget: Budget) -> Solved | None:
         """Stop early at `cutoff`. At the time limit give the last round's answer, if there is one."""
         orders, demands = len(self._setups), len(self.routes)
+        while self._waiting:
+            batch = [self._waiting.pop() for _ in range(min(_DEMANDS_BETWEEN_CHECKS, len(self._waiting)))]
+            self._list_routes({j: (2, price) for j, price in batch})
+            if self._waiting and budget.expired():
+                return None
         # A forced order with a parent is paid for in advance, and is of use only if the parent orders.
         prepaid = self._nested & np.array(box.low, dtype=bool)
         self._set_costs(range(orders), [0 if p else c for p, c in zip(prepaid, self._setups, strict=True)])
@@ -100,7 +105,7 @@ class RouteProgram:
 
     def extend(self, demands: list[int]) -> None:
         """Double the routes of these demands."""
-        self._list_routes({j: len(self.routes[j]) for j in demands})
+        self._list_routes({j: (len(self.routes[j]), -1) for j in demands})
 
     def _run(self, budget: Budget) -> bool:
         while True:
@@ -110,16 +115,19 @@ class RouteProgram:
             if status != highspy.HighsModelStatus.kIterationLimit or budget.expired():
                 return bool(status == highspy.HighsModelStatus.kOptimal)
 
-    def _list_routes(self, counts: dict[int, int]) -> None:
-        """List so many more routes for each of these demands."""
+    def _list_routes(self, wanted: dict[int, tuple[int, int]]) -> None:
+        """For each of these demands list so many more routes, and then all up to a cost."""
         links: list[list[tuple[int, int]]] = []
         rows: list[int] = []
         first_row, costs, starts, exits = self._highs.getNumRow(), [], [], []
-        for j, count in counts.items():
+        for j, (count, price) in wanted.items():
             following = self.next_routes[j]
-            routes = [] if following is None else [following, *islice(self._unlisted[j], count - 1)]
+            routes: list[Route] = []
+            while following is not None and (len(routes) < count or following.cost <= price):
+                routes.append(following)
+                following = next(self._unlisted[j], None)
             self.routes[j] += routes
-            self.next_routes[j] = following = next(self._unlisted[j], None)
+            self.next_routes[j] = following
             exits.append(self._dearest if following is None else min(following.cost, self._dearest))
             for route in routes:
                 costs.append(min(route.cost, self._dearest))
@@ -133,7 +141,7 @@ class RouteProgram:
                             self._share_rows[j, order % self.chain.periods] = self._links[j, order]
                     rows.append(self._links[j, order])
         self._add_rows(links, 0, np.inf)
-        self._set_costs([len(self._setups) + j for j in counts], exits)
+        self._set_costs([len(self._setups) + j for j in wanted], exits)
         self._costs += costs
         entries = np.where(np.array(rows) < len(self.routes), 1.0, -1.0)
         bounds = np.zeros(len(costs)), np.full(len(costs), np.inf)

@@ -1,8 +1,10 @@
 """The ways to meet a demand, and plans made of them."""
 
 import heapq
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
+from itertools import takewhile
 from typing import NamedTuple
 
 from ..check.chain import Chain, Demand
@@ -66,6 +68,10 @@ def cheapest_first(chain: Chain, demand: Demand) -> Iterator[Route]:
         yield pop()
 
 
+def count_up_to(chain: Chain, demand: Demand, cost: int) -> int:
+    return sum(1 for _ in takewhile(lambda route: route.cost <= cost, cheapest_first(chain, demand)))
+
+
 def usable(chain: Chain, orders: Iterable[int]) -> set[int]:
     """The orders whose ancestors all order too."""
     kept: set[int] = set()
@@ -115,6 +121,21 @@ def connect(chain: Chain, orders: Iterable[int]) -> list[Route]:
 def total_cost(chain: Chain, routes: list[Route]) -> Fraction:
     placed = with_ancestors(chain, (order for route in routes for order in (route.own, route.source)))
     return Fraction(sum(chain.setups[k] for k in placed) + sum(r.cost for r in routes), chain.denominator)
+
+
+def average_costs(chain: Chain, routes: list[Route]) -> list[int]:
+    """Each demand's part of a plan's cost, if every order spreads its costs evenly over its units."""
+    paths = [with_ancestors(chain, route[1:]) for route in routes]
+    load: Counter[int] = Counter()
+    costs = Counter(dict(enumerate(chain.setups)))
+    for demand, route, path in zip(chain.demands, routes, paths, strict=True):
+        costs[route.own] += route.cost
+        for order in path:
+            load[order] += demand.amount
+    return [
+        sum(demand.amount * costs[order] // load[order] for order in path)
+        for demand, path in zip(chain.demands, paths, strict=True)
+    ]
 
 
 def deliveries(chain: Chain, routes: list[Route]) -> list[Delivery]:

@@ -19,7 +19,7 @@ def solve(problem: SupplyProblem, options: Options) -> SupplyResult:
     options.require_algorithm(problem.kind, named.FACTORS[problem.kind])
     if stranded := routes.stranded_sites(problem.chain):
         return _infeasible(problem, stranded, options)
-    model = SupplyModel(problem)
+    model = SupplyModel(problem, options.gap or Fraction(0))
     if options.start is not None:
         return _certify_start(model, options)
     if options.algorithm != "auto":

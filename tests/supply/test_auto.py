@@ -12,8 +12,10 @@ from exactfl import solve
 from exactfl.budget import Budget
 from exactfl.check import verify
 from exactfl.check.tree import Box
-from exactfl.supply import routes
+from exactfl.supply import duals, routes
+from exactfl.supply import model as supply_model
 from exactfl.supply.model import SupplyModel
+from exactfl.supply.smoothing import smooth
 from tests.supply import instances
 from tests.support import DATA, EXAMPLES, needs_data, run, run_json
 
@@ -55,6 +57,29 @@ def test_it_branches_where_the_relaxation_is_weak(kind):
         assert (result.status, result.upper) == ("optimal", instances.optimum(document)), seed
         branched += len(result.certificate["proof"]["tree"]) > 1
     assert branched >= 2
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_smoothing_comes_near_the_relaxation(family):
+    for seed in range(8):
+        model = SupplyModel(instances.problem_of(FAMILIES[family](random.Random(seed))))
+        chain, root = model.chain, model.root
+        best = model.relax(root, None, model.ceiling, Budget()).minorant.least(root)
+        if chain.demands:
+            prices, shares, _ = smooth(chain, routes.average_costs(chain, model.incumbent.solution), Budget())
+            exact = list(map(Fraction, prices)), {key: Fraction(share) for key, share in shares.items()}
+            bound = model.checker()(duals.stated_fractions(*exact, chain.denominator), root, "").least(root)
+            assert 0.95 * best - 1e-3 <= bound <= best + 1e-3, seed
+
+
+@pytest.mark.parametrize("name", ["production", "warehouse", "tree"])
+def test_on_a_large_instance_smoothing_meets_a_gap_alone(name, monkeypatch):
+    optimum = solve(EXAMPLES / f"{name}.json").upper
+    monkeypatch.setattr(supply_model, "_MANY_ROUTES", 0)
+    assert solve(EXAMPLES / f"{name}.json").lower == optimum
+    monkeypatch.setattr(SupplyModel, "program", lambda *_: pytest.fail("the gap needed the linear program"))
+    result = solve(EXAMPLES / f"{name}.json", gap="0.01")
+    assert result.lower <= optimum <= result.upper <= Fraction("1.01") * result.lower
 
 
 def test_an_early_cheap_order_beats_a_late_one():
