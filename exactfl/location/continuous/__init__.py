@@ -1,0 +1,1 @@
+"""Continuous facility location and clustering: centres anywhere in space."""

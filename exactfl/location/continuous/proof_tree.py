@@ -1,0 +1,116 @@
+"""The cases of a lower bound, each with the best prices proved for it, and the time their check will take."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...budget import Budget
+from ...check import gains
+from ...check.gains import Gains, Rules
+from ...check.kinds.continuous import Case
+from ...numbers import vector_text
+from ..network import Floats
+from .covering import Cover, Covering
+from .space import Space
+
+_MOST_VISITS = gains.VISITS // 10
+
+
+@dataclass(eq=False)
+class Node:
+    case: Case
+    bound: float
+    """Holds for the case, by its own prices or by those of a case above."""
+    priced: dict[str, Any] = field(default_factory=dict)
+    seconds: float = 0.0
+    split: dict[str, Any] = field(default_factory=dict)
+    children: list["Node"] = field(default_factory=list)
+
+
+class ProofTree:
+    def __init__(self, space: Space, budget: Budget) -> None:
+        self.space, self.budget = space, budget
+        self.root = Node(Case(1, space.most, Rules()), space.opening)
+        self.nodes = [self.root]
+        self._began = time.monotonic(), time.process_time()
+        self._visit_seconds = min(self._time_a_visit() for _ in range(3))
+        self.checking = 8 * space.count * self.visit_seconds
+        budget.reserve(self.checking)
+
+    @property
+    def visit_seconds(self) -> float:
+        """What the checker takes for one distance, given the share of a processor that we have had so far."""
+        passed, worked = time.monotonic() - self._began[0], time.process_time() - self._began[1]
+        return self._visit_seconds * max((passed + 0.2) / (worked + 0.2), 1)
+
+    def bound_from(self, case: Case, prices: Floats, gain: float) -> float:
+        total = float(self.space.weights @ prices)
+        turn = int(min(total / gain, case.most)) if gain > 0 and total > 0 else 0
+        counts = (min(max(m, case.fewest), case.most) for m in (case.fewest, turn, turn + 1))
+        return min(m * self.space.opening + max(total - m * gain, 0) for m in counts)
+
+    def cover(
+        self, node: Node, prices: Floats, level: float, tolerance: float, most_seconds: float = math.inf
+    ) -> Cover | None:
+        """Prove a bound from these prices and keep the better one. None if the check would take too long."""
+
+        def affordable(visits: int) -> bool:
+            seconds = visits * self.visit_seconds
+            spare = self.budget.remaining() + node.seconds
+            return visits < _MOST_VISITS and seconds < min(spare, most_seconds) and not self.budget.expired()
+
+        cover = Covering(self.space, prices, level, tolerance, node.case.rules).run(affordable)
+        if cover is not None:
+            seconds = (cover.visits + 3 * self.space.count) * self.visit_seconds
+            self.offer(node, cover.prices, cover.gain, {"cover": vector_text(cover.steps)}, seconds)
+        return cover
+
+    def offer(self, node: Node, prices: Floats, gain: float, method: dict[str, Any], seconds: float) -> None:
+        if (bound := self.bound_from(node.case, prices, gain)) > node.bound:
+            self.keep(node, bound, {"prices": self.space.price_text(prices), **method}, seconds)
+
+    def keep(self, node: Node, bound: float, step: dict[str, Any], seconds: float) -> None:
+        self.checking += seconds - node.seconds
+        self.budget.reserve(self.checking)
+        node.bound, node.priced, node.seconds = bound, step, seconds
+
+    def split_by_count(self, node: Node, count: int) -> list[Node]:
+        return self._split(node, {"count": count}, node.case.by_count(count))
+
+    def split_by_pair(self, node: Node, i: int, j: int) -> list[Node]:
+        return self._split(node, {"pair": f"{i} {j}"}, node.case.by_pair(i, j))
+
+    def _split(self, node: Node, split: dict[str, Any], cases: tuple[Case, Case]) -> list[Node]:
+        node.split = split
+        node.children = [Node(case, max(node.bound, case.fewest * self.space.opening)) for case in cases]
+        self.nodes += node.children
+        return node.children
+
+    def steps(self) -> list[dict[str, Any]]:
+        """The tree as certificates write it, without the prices that all cases below improve on."""
+        unaided: dict[Node, float] = {}
+        needed = set()
+        for node in reversed(self.nodes):
+            below = min((unaided[child] for child in node.children), default=-math.inf)
+            if node.priced and node.bound > below:
+                needed.add(node)
+            unaided[node] = max(node.bound if node.priced else -math.inf, below)
+        steps, pending = [], [self.root]
+        while pending:
+            node = pending.pop()
+            steps.append({**(node.priced if node in needed else {}), **node.split})
+            pending += reversed(node.children)
+        return steps
+
+    def _time_a_visit(self) -> float:
+        """Run the checker on a few points, since its speed depends on the exponent and the machine."""
+        exact = self.space.exact
+        few = exact._replace(
+            coordinates=(exact.coordinates[:100] * 100)[:100], weights=(exact.weights[:100] * 100)[:100]
+        )
+        checker = Gains(few, self.space.grid)
+        prices = [checker.cost(1 << checker.shift)] * 100
+        start = time.perf_counter()
+        checker.over_cover(prices, [1, 1, 0, 0, 1, 1, 0, 0, 1, 0, 0], Rules(), "")
+        return (time.perf_counter() - start) / max(checker.visits, 100)

@@ -1,0 +1,143 @@
+"""Solve a continuous location or clustering problem, and certify the answer."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from ...check import Rejected, load, verify
+from ...check.kinds.continuous import cost_unit
+from ...errors import InputError, at
+from ...formats.point_files import read_centers
+from ...numbers import exact, exact_text, vector_text
+from ...options import Options
+from ...output import FilePath
+from ...results import certify, percent_text
+from ..reporting import unshown
+from .bounding import LOW_DIMENSION, Bounding
+from .local_search import LocalSearch
+from .named import ALGORITHMS, Run
+from .problem import ContinuousProblem, Point
+from .result import ClusteringResult
+from .space import Space
+
+DEFAULT_GAP = Fraction(1, 100)
+_MARGIN = 1 + 1e-9
+
+
+def solve(problem: ContinuousProblem, options: Options) -> ClusteringResult:
+    options.require_algorithm(problem.kind, ALGORITHMS)
+    if options.start is not None and options.algorithm != "auto":
+        raise InputError("--start gives the solution, so it cannot go with --algorithm")
+    space, budget = Space(problem), options.budget
+    run = None if options.start is None else Run(_start(space, options.start), None, ())
+    earlier = None if options.resume is None else _earlier_proof(space, options.resume)
+    if space.most == space.count and not problem.opening_cost:
+        places = [space.exact_point(j) for j in range(space.count)]
+        factor = Fraction(1) if options.algorithm != "auto" and not space.fixed_count else None
+        return _certified(space, run or Run(places, factor, ()), [{}], options)
+    search = LocalSearch(space, budget, options.seed or 0)
+    if earlier is not None:
+        search.offer(space.float_places([tuple(map(exact, row.split())) for row in earlier["centers"]]))
+    search.run(effort=1 if options.algorithm == "auto" else 0.2)
+    if options.algorithm != "auto":
+        budget.reserve(min(budget.remaining(), 10**9) / 3)
+        run = ALGORITHMS[options.algorithm](space, options, search)
+        budget.reserve(0)
+    if run is not None:
+        search.offer(space.float_places(run.places))
+    gap = DEFAULT_GAP if options.gap is None else options.gap
+    bounding = Bounding(space, search, _Aim(space, search, run, options), budget)
+    bounding.run()
+    budget.reserve(0)
+    result = _certified(space, run or Run(search.places(), None, ()), bounding.tree.steps(), options, earlier)
+    if run is None and (result.gap is None or result.gap > gap):
+        return result._noting([_shortfall(bounding, gap)])
+    return result
+
+
+class _Aim:
+    """The lower bound that is enough, as the best known cost falls."""
+
+    def __init__(self, space: Space, search: LocalSearch, run: Run | None, options: Options) -> None:
+        self.search = search
+        self.ratio = 1 + float(min(DEFAULT_GAP if options.gap is None else options.gap, Fraction(10**9)))
+        self.unit = space.to_float(cost_unit(space.exact))
+        self.seeks_optimum = self.unit > 0 and options.gap is None and space.count <= 200
+        self.shown = 0.0
+        """What shows a named algorithm's guarantee."""
+        if run is not None and run.guarantee is not None:
+            if options.gap is None:
+                self.ratio, self.seeks_optimum = 1.05 if space.dimension <= LOW_DIMENSION else math.inf, False
+            cost = space.cost(space.float_places(run.places))
+            self.shown = cost / float(min(run.guarantee, Fraction(10**9)))
+
+    def __call__(self) -> float:
+        cost = self.search.cost
+        closing = cost - 0.9 * self.unit
+        within = closing if self.seeks_optimum else min(cost / self.ratio * _MARGIN, closing)
+        return max(within, self.shown * _MARGIN)
+
+
+def _shortfall(bounding: Bounding, gap: Fraction) -> str:
+    aim = f"The gap of {percent_text(gap)} was not reached"
+    if bounding.dimension > LOW_DIMENSION:
+        return (
+            f"{aim}: in {bounding.dimension} dimensions the bound is weak, and the centres may be far better."
+        )
+    if gap < Fraction(1, 10**7):
+        return f"{aim}: the search cannot tell costs apart that agree to about seven digits, or time ran out."
+    return f"{aim}; a longer --time-limit may help."
+
+
+def _start(space: Space, path: FilePath) -> list[Point]:
+    with at("--start"):
+        places = read_centers(path, space.problem)
+        if len(places) > space.most:
+            raise InputError(f"{path}: has {len(places)} centres, but the problem takes at most {space.most}")
+    return places
+
+
+def _earlier_proof(space: Space, path: FilePath) -> dict[str, Any]:
+    with at("--resume"):
+        try:
+            earlier = load(path)
+            verify(earlier)
+        except Rejected as error:
+            raise InputError(f"{path} is not a valid certificate: {error}") from None
+        if earlier["problem"] != space.statement:
+            raise InputError(f"{path} is about another problem")
+    return {**earlier["proof"], "lower": exact(earlier["claim"].get("lower", 0))}
+
+
+def _certified(
+    space: Space,
+    run: Run,
+    tree: list[dict[str, Any]],
+    options: Options,
+    earlier: dict[str, Any] | None = None,
+) -> ClusteringResult:
+    places = run.places if options.start is not None else sorted(set(run.places))
+    assignment = space.assignment(places)
+    proof = {
+        "centers": [vector_text(place) for place in places],
+        "assignment": vector_text(assignment),
+        "grid": exact_text(space.grid),
+        "tree": tree,
+    }
+    verdict = certify(space.statement, proof, run.guarantee)
+    if earlier is not None and earlier["lower"] > verdict["lower"]:
+        verdict = certify(
+            space.statement, proof | {key: earlier[key] for key in ("grid", "tree")}, run.guarantee
+        )
+    problem = space.problem
+    position = {point: j for j, point in enumerate(dict.fromkeys(problem.points))}
+    result = ClusteringResult(
+        problem=problem.kind,
+        algorithm="start" if options.start is not None else options.algorithm,
+        centers=tuple(places),
+        labels=tuple(assignment[position[point]] for point in problem.points),
+        instance=problem,
+        **verdict,
+    )
+    return replace(result, notes=(*run.notes, *unshown(run.guarantee, result.guarantee)))
