@@ -28,6 +28,12 @@ class Effort(NamedTuple):
     """Every so many iterations, give up if the bound is not closing in on the target."""
     memory: float
     """The weight of the newest supergradient in the averaged direction."""
+    progress: float = 0.2
+    """The share of the remaining gap that counts as closing in."""
+    tries: int = 3
+    """The step shrinks after so many failures in a row."""
+    settled_step: float = 2.0
+    """Never give up while the step is above this."""
 
 
 def ascend(
@@ -68,10 +74,11 @@ def ascend(
                 step = min(step * 1.4, 2.0)
         else:
             failures += 1
-            if failures >= 3:
+            if failures >= effort.tries:
                 step, failures = step * 0.7, 0
         if iteration % effort.patience == 0:
-            if bound - earlier < 0.2 * (enough - bound) or budget.expired():
+            stalled = bound - earlier < effort.progress * (enough - bound) and step <= effort.settled_step
+            if stalled or budget.expired():
                 break
             earlier = bound
     return Ascent(prices, bound, shares, step)

@@ -19,7 +19,7 @@ from ..volume import Effort, ascend_in_rounds
 from .oracle import KnapsackOracle, Shares
 from .transport import UNSERVED, Flow, Shortage, Supplies, transport
 
-_ROOT = Effort(iterations=1000, patience=50, memory=0.05)
+_ROOT = Effort(iterations=1000, patience=50, memory=0.05, progress=0.02)
 _CHILD = Effort(iterations=300, patience=15, memory=0.05)
 _PRICE_BITS = 36
 

@@ -10,14 +10,14 @@ from ...budget import Budget
 from ...check.kinds import uncapacitated as checked
 from ...check.tree import Box, Minorant, Relaxation
 from ...numbers import exact_text, vector_text
-from ..network import Floats, Mask, Network, integer_array
+from ..network import Floats, Indices, Mask, Network, integer_array
 from ..site_choice import SiteChoice, most_undecided
 from ..swaps import Swaps
 from ..volume import Effort, LimitedOracle, ascend_in_rounds
 from .oracles import DenseOracle, SparseOracle
 
 _DENSE_CELLS = 100_000
-_ROOT = Effort(iterations=1500, patience=60, memory=0.05)
+_ROOT = Effort(iterations=1500, patience=60, memory=0.05, progress=0.01, tries=8, settled_step=0.001)
 _CHILD = Effort(iterations=400, patience=15, memory=0.05)
 
 
@@ -95,7 +95,7 @@ class LagrangianModel:
             )
         if hint is None:
             self.offer(self.swaps.descend(opened, budget))
-            hint = _Hint(network.cost[cheapest], np.zeros(network.site_count), 1.0, 0)
+            hint = _Hint(self._first_prices(cheapest), np.zeros(network.site_count), 0.0, 0)
         hint = self._ascend(choice, hint, cutoff, budget)
         grid = np.floor(np.maximum(hint.prices, 0) * self.fineness)
         return self._exact(box, [int(price) * network.magnitude for price in grid.tolist()], hint)
@@ -113,6 +113,16 @@ class LagrangianModel:
             if self.incumbent.solution is not None and self.nodes % 200 == 0:
                 limit = max(int(self.incumbent.solution.sum()) - 1, int(self.network.forced.sum()))
             self.offer(self.swaps.tabu_walk(self._rounded(hint.shares, limit), limit, self.random, budget))
+
+    def _first_prices(self, cheapest: Indices) -> Floats:
+        """Halfway between each client's least cost and its share of the incumbent's."""
+        network = self.network
+        if self.incumbent.solution is None:
+            return network.cost[cheapest]
+        nearest = network.nearest_pairs(self.incumbent.solution)
+        sites = network.site[nearest]
+        shares = network.opening[sites] * self.weights / np.bincount(sites, self.weights)[sites]
+        return (network.cost[cheapest] + network.cost[nearest] + shares) / 2
 
     def _rounded(self, shares: Floats, limit: int) -> Mask:
         """The sites with the largest shares, as many as the shares add up to."""
