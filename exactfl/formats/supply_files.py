@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from ..check import limits
 from ..errors import InputError, at, listing
 from ..output import FilePath
 from ..supply.problem import JOINT, ONE_WAREHOUSE, Site, SupplyProblem
@@ -12,11 +13,11 @@ from .reading import Instance, Reading
 from .text import read_text
 from .tokens import Tokens
 
-_OPTIONS = ("problem", "format", "decimal", "columns")
+_PERIODS = 10_000
 
 
 def from_document(document: object, kind: str, reading: Reading) -> Instance:
-    return instance_of(supply_json.read(document, kind), reading)
+    return instance_of(supply_json.read(document, kind))
 
 
 def from_file(path: FilePath, layout: str, reading: Reading) -> Instance:
@@ -30,17 +31,16 @@ def from_file(path: FilePath, layout: str, reading: Reading) -> Instance:
         sites = _owmr_sites(text)
         if reading.problem == JOINT:
             nodes = [sites[0], *(replace(site, parent=0) for site in sites[1:])]
-            return instance_of(SupplyProblem(JOINT, nodes), reading)
+            return instance_of(SupplyProblem(JOINT, nodes))
         if reading.problem not in (None, ONE_WAREHOUSE):
             raise InputError(f"a file in the owmr format cannot hold the {reading.problem} problem")
-    return instance_of(SupplyProblem(ONE_WAREHOUSE, sites), reading)
+    return instance_of(SupplyProblem(ONE_WAREHOUSE, sites))
 
 
-def instance_of(problem: SupplyProblem, reading: Reading, notes: Sequence[str] = ()) -> Instance:
-    """Refuse the options of other problems, and note the holding costs that play no part."""
-    for option, value in vars(reading).items():
-        if option not in _OPTIONS and value not in (None, (), False):
-            raise InputError(f"--{option.replace('_', '-')} does not apply to the {problem.kind} problem")
+def instance_of(problem: SupplyProblem, notes: Sequence[str] = ()) -> Instance:
+    """The problem, with a note on any holding costs that play no part."""
+    with at("the horizon"):
+        limits.enforce(problem.periods, _PERIODS, "the number of periods")
     idle = [repr(s.name) for s in problem.sites if s.demands is None and (s.table or any(s.rates or ()))]
     if problem.kind == JOINT and idle:
         notes = [

@@ -13,6 +13,8 @@ from .supply_files import instance_of
 from .supply_periods import in_order
 from .tables import Table
 
+_ROLES = (SETUP, HOLDING, DEMAND, "period")
+
 
 def from_tables(
     facilities: Table, clients: Table, costs: Table | None, kind: str, reading: Reading
@@ -23,6 +25,7 @@ def from_tables(
             "needs --costs, with the cost of shipping a unit" if costs is None else "has no use for --costs"
         )
         raise InputError(f"the {kind} problem {need}")
+    reading.require_roles([*_ROLES, "site", "client", "parent", "from", "to", "cost", "rows"])
     upper = SiteTable(facilities, reading, "site")
     lower = SiteTable(clients, reading, "client")
     periods = _periods(lower, upper)
@@ -44,7 +47,7 @@ def from_tables(
     else:
         sites = _tree(upper, lower, retailers, periods)
     notes = [*upper.notes(), *lower.notes(), *notes, _horizon_note(periods)]
-    return instance_of(SupplyProblem(kind, sites, periods), reading, notes)
+    return instance_of(SupplyProblem(kind, sites, periods), notes)
 
 
 def from_lot_sizing(table: Table, reading: Reading) -> Instance:
@@ -54,12 +57,13 @@ def from_lot_sizing(table: Table, reading: Reading) -> Instance:
             f"{table.label}: one table holds lot sizing, which is {JOINT} with one node; "
             f"the {reading.problem} problem needs --facilities and --clients"
         )
+    reading.require_roles(_ROLES)
     rows = SiteTable(table, reading, None)
     for role in (SETUP, HOLDING):
         rows.require(role)
     periods = _periods(rows)
     problem = SupplyProblem(JOINT, [_retailer(name, [rows], periods) for name in rows.places], periods)
-    return instance_of(problem, reading, [*rows.notes(), _horizon_note(periods)])
+    return instance_of(problem, [*rows.notes(), _horizon_note(periods)])
 
 
 def _periods(demands: SiteTable, *others: SiteTable) -> list[str]:

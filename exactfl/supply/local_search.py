@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..budget import Budget
-from ..check.chain import Chain, Holding
+from ..check.chain import Chain
 from ..check.kinds.one_warehouse import OneWarehouse
 from ..check.kinds.production_distribution import ProductionDistribution
 from ..location.network import Floats, Indices, Mask
@@ -40,10 +40,13 @@ class LocalSearch:
         self._amounts = amounts[self._retailers]
         holdings = [chain.holdings[site] for site in self._retailers]
         self._totals = np.array([self._floats(h.totals or [0] * periods) for h in holdings])
-        self._tables = {k: self._table(h) for k, h in enumerate(holdings) if h.table is not None}
+        self._tables = {k: self._table(h.table) for k, h in enumerate(holdings) if h.table is not None}
         if isinstance(chain, OneWarehouse):
             self.upstream = [0]
-            self._storage = self._table(chain.holdings[0])
+            storage = chain.holdings[0]
+            self._storage = (
+                self._floats(storage.totals) if storage.table is None else self._table(storage.table)
+            )
         elif isinstance(chain, ProductionDistribution):
             self.upstream = list(range(chain.warehouse_count))
             self._shipping = np.full((len(self._retailers), chain.warehouse_count), np.inf)
@@ -88,7 +91,7 @@ class LocalSearch:
         for mask in {mask.tobytes(): mask for mask in masks}.values():
             for site in self.upstream:
                 if (parent := self.chain.parents[site]) is not None:
-                    mask[site] = _moved_back(mask[site], mask[parent])
+                    mask[site] = np.isin(np.arange(mask.shape[1]), _latest(mask[parent])[mask[site]])
             yield mask
 
     def _moves(self, placed: Mask, site: int, period: int) -> Iterator[Mask]:
@@ -151,7 +154,13 @@ class LocalSearch:
         """For each retailer and each of these periods, the least cost of getting a unit there."""
         shape = len(self._retailers), len(periods)
         if isinstance(self.chain, OneWarehouse):
-            return np.broadcast_to(self._storage[periods][:, placed[0]].min(axis=1, initial=np.inf), shape)
+            if self._storage.ndim == 2:
+                return np.broadcast_to(
+                    self._storage[periods][:, placed[0]].min(axis=1, initial=np.inf), shape
+                )
+            latest = _latest(placed[0])[periods]
+            stored = self._storage[periods] - self._storage[latest]
+            return np.broadcast_to(np.where(latest < 0, np.inf, stored), shape)
         if isinstance(self.chain, ProductionDistribution):
             making = placed[self.upstream].T[periods]
             return np.array([self._shipping[:, row].min(axis=1, initial=np.inf) for row in making]).T
@@ -161,20 +170,14 @@ class LocalSearch:
         largest, magnitude = self._per_unit
         return np.array([cost * largest / magnitude for cost in unit_costs])
 
-    def _table(self, holding: Holding) -> Floats:
+    def _table(self, rows: list[list[int]]) -> Floats:
         """Costs by end and start."""
-        periods = self.chain.periods
-        table = np.full((periods, periods), np.inf)
-        totals = self._floats(holding.totals)
-        for end in range(periods):
-            row = (
-                totals[end] - totals[: end + 1] if holding.table is None else self._floats(holding.table[end])
-            )
-            table[end, : end + 1] = row
+        table = np.full((len(rows), len(rows)), np.inf)
+        for end, row in enumerate(rows):
+            table[end, : end + 1] = self._floats(row)
         return table
 
 
-def _moved_back(own: Mask, allowed: Mask) -> Mask:
-    """Each order, at the latest allowed period that is not after it."""
-    latest = np.maximum.accumulate(np.where(allowed, np.arange(len(own)), -1))[own]
-    return np.isin(np.arange(len(own)), latest)
+def _latest(placed: Mask) -> Indices:
+    """For each period, the last one up to it that has an order, or -1."""
+    return np.maximum.accumulate(np.where(placed, np.arange(len(placed)), -1))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from ..errors import InputError, listing
+from ..errors import listing
 from ..formats.supply_plans import read_plan
 from ..options import Options
 from ..results import certify
@@ -30,8 +30,6 @@ def solve(problem: SupplyProblem, options: Options) -> SupplyResult:
 
 
 def _certify_start(model: SupplyModel, options: Options) -> SupplyResult:
-    if options.algorithm != "auto":
-        raise InputError("--start certifies the plan as it is, so it cannot go with --algorithm")
     plan, notes = read_plan(options.start, model.problem)
     model.offer(routes.orders_of(model.chain, plan))
     result = _certified(model.problem, prove(model, goal_for(options), options), plan, "start")

@@ -61,6 +61,20 @@ def test_bad_json_is_refused_with_the_cause(document, changes, cause, tmp_path):
     assert cause in message
 
 
+def test_a_horizon_past_the_limit_is_refused():
+    with pytest.raises(InputError, match="number of periods is past the limit"):
+        solve({"problem": "joint-replenishment", "nodes": [{"demands": [1] * 10_001, "holding": 1}]})
+
+
+def test_the_command_solves_and_checks_the_example_tables(tmp_path):
+    depot, shops, proof = EXAMPLES / "depot.csv", EXAMPLES / "shops.csv", tmp_path / "proof.json"
+    tables = ["--problem", "one-warehouse", "--facilities", depot, "--clients", shops]
+    answer = run_json("solve", *tables, "-o", proof)
+    assert answer["upper"] == run_json("solve", EXAMPLES / "warehouse.json")["upper"]
+    assert run_json("check", proof, "--input", depot, "--input", shops)["lower"] == answer["upper"]
+    assert "unknown role" in refusal("solve", *tables, "--column", "hold=x")
+
+
 def test_a_deep_tree_needs_no_recursion():
     nodes = [{"name": str(v), "parent": str(v - 1) if v else None, "setup_cost": 1} for v in range(1500)]
     nodes[-1] |= {"demands": [1, 1], "holding": 3}
