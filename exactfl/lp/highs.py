@@ -56,9 +56,7 @@ def run_highs(
     elif height < 50:
         highs.setOptionValue("presolve", "off")
     # The simplex method is quickest on most programs, and the interior-point method on the hardest.
-    enough = 20 * (width + height) + 1000
-    attempts = [("simplex", min(max(_SIMPLEX_ITERATIONS, height), enough)), ("ipm", enough)]
-    for solver, iterations in attempts if start is None else [("simplex", enough)]:
+    for solver, iterations in (("simplex", max(_SIMPLEX_ITERATIONS, height)), ("ipm", 20 * (width + height))):
         highs.setOptionValue("solver", solver)
         highs.setOptionValue("simplex_iteration_limit", iterations)
         highs.setOptionValue("ipm_iteration_limit", 300)
