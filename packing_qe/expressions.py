@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from exactfl.check import limits
+from exactfl.check import Unreadable, limits
 from exactfl.errors import InputError
 from exactfl.numbers import exact
 
@@ -25,8 +25,11 @@ def typed(value: object) -> Typed:
         return _simplest(value)
     if not isinstance(value, str) or _PLAIN.fullmatch(value) or not re.search(r"[-+*/^(]", value.strip()[1:]):
         return exact(value)
-    limits.enforce(len(value), LENGTH, "the length of an expression")
-    return _simplest(_Parser(value).whole())
+    try:
+        limits.enforce(len(value), LENGTH, "the length of an expression")
+        return _simplest(_Parser(value).whole())
+    except Unreadable as error:
+        raise InputError(str(error)) from None
 
 
 def typed_radius(value: object) -> Typed:

@@ -1,0 +1,59 @@
+"""`pack best`."""
+
+import csv
+from fractions import Fraction
+
+import pytest
+
+from exactfl import check
+from packing_qe import best, verify
+from tests.support import DATA, needs_data, run, run_json
+
+
+@needs_data
+@pytest.mark.parametrize("count", range(2, 13))
+def test_published_polynomials(count):
+    with open(DATA / "packing" / "equal-circles-in-a-square.tsv") as file:
+        row = next(row for row in csv.DictReader(file, delimiter="\t") if row["n"] == str(count))
+    result = best(count, digits=1)
+    assert " ".join(map(str, result.separation_polynomial)) == row["minimal_polynomial_of_separation"]
+    assert result.lower <= Fraction(row["radius"]) + Fraction(1, 10**30) < result.upper
+
+
+def test_the_enclosure_has_the_digits(tmp_path):
+    flags = ["--digits", 30, "-o", tmp_path / "c.json", "--save", tmp_path / "out.csv"]
+    answer = run_json("pack", "best", 5, *flags)
+    lower, upper = Fraction(answer["lower"]), Fraction(answer["upper"])
+    assert (2 * lower + 1) ** 2 < 2 < (2 * upper + 1) ** 2
+    assert upper - lower <= Fraction(1, 10**30)
+    assert (answer["radius_polynomial"], answer["separation_polynomial"]) == ([4, 4, -1], [2, 0, -1])
+    assert run_json("check", tmp_path / "c.json")["radius_polynomial"] == "4 4 -1"
+    assert verify(tmp_path / "out.csv", "1x1", count=5, claim_sum=5 * lower - Fraction(1, 10**35)).valid
+    assert "a root of 4r^2 + 4r - 1\n" in run("pack", "best", 5).stdout
+
+
+@pytest.mark.parametrize(
+    ("count", "container", "polynomial"),
+    [
+        (3, "disc:1", (1, 6, -3)),
+        (7, "disc:3", (1, -1)),
+        (3, "6x2", (1, -1)),
+        (2, "sqrt(2)xsqrt(2)", (1, 2, -1)),
+    ],
+)
+def test_other_containers(count, container, polynomial):
+    result = best(count, container, digits=6)
+    assert result.radius_polynomial == polynomial
+    assert (result.separation_polynomial is None) == (count != 2)
+    assert check.verify(result.certificate).upper - result.lower <= Fraction(1, 10**6)
+
+
+def test_only_one_circle_is_proved_optimal():
+    assert (best(1, "3x2").status, best(1, "3x2").upper) == ("optimal", 1)
+    assert best(4).status == "bounded"
+
+
+def test_without_time_the_bounds_are_wide_but_true():
+    result = best(36, time_limit=0)
+    assert result.lower <= Fraction(1, 12) < result.upper < Fraction(1, 10)
+    assert "a better packing may exist" in str(result)
