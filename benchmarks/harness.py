@@ -6,9 +6,6 @@ import math
 import os
 import subprocess
 import sys
-import tempfile
-import threading
-import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,19 +24,25 @@ class Run(NamedTuple):
         return json.loads(self.output) if self.output.startswith("{") else {}
 
 
+# A child inherits its parent's peak memory on Linux, so a small process in between does the measuring.
+_METER = """
+import os, subprocess, sys, threading, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[2:], stderr=subprocess.DEVNULL)
+killer = threading.Timer(float(sys.argv[1]), os.kill, (child.pid, 9))
+killer.daemon = True
+killer.start()
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status), file=sys.stderr)
+"""
+
+
 def measure(command: list, cap: float | None = None) -> Run:
     """Run a command, killing it after `cap` seconds."""
-    with tempfile.TemporaryFile("w+") as output:
-        start = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=output, stderr=subprocess.DEVNULL)
-        killer = threading.Timer(cap or 10**6, process.kill)
-        killer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        killer.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, process.returncode, output.read())
+    words = [sys.executable, "-S", "-c", _METER, cap or 10**6, *command]
+    finished = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=True)
+    seconds, megabytes, code = finished.stderr.split()
+    return Run(float(seconds), float(megabytes), int(code), finished.stdout)
 
 
 def exactfl(*arguments: object, cap: float | None = None) -> Run:

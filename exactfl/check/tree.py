@@ -56,7 +56,7 @@ class Walker:
         for position, step in enumerate(self.steps):
             require(missing > 0, f"proof.tree[{position}] comes after the tree is complete")
             missing += _child_count(step) - 1
-        require(missing == 0, f"proof.tree ends with {missing} of its branches missing")
+        require(not missing, f"proof.tree ends with {missing} of its branches missing")
         self.sizes = [1] * len(self.steps)
         for position in reversed(range(len(self.steps))):
             for _ in range(_child_count(self.steps[position])):

@@ -72,6 +72,15 @@ STEP, FIRST_CUT = "proof.tree.0.multipliers", "proof.flow_bound.cuts.0"
         # The path from y through A and x to B must count.
         (BY_CUT, {f"{FIRST_CUT}.forward": "0 0 0 1", f"{FIRST_CUT}.sinks.1": "0 0"}, "shows only 'bounded'"),
         (BY_CUT, {"problem.clients.0.penalty": "9"}, "do not hold with penalties"),
+        (BY_CUT, {"claim.flow_bound": "0"}, "differs from the derived 1"),
+        (BY_CUT, {f"{FIRST_CUT}.sinks.0": "0 0"}, "wrong length"),
+        (BY_TREE, {"proof": None}, "must be an object"),
+        (BY_TREE, {"proof": ["shortage"]}, "must be an object"),
+        (BY_TREE, {"proof.solution": DELETE}, "shows only 'undecided'"),
+        (BY_TREE, {"proof.solution.sites.1": "1 1", "proof.solution.amounts.1": "1/2 1/2"}, "repeats"),
+        (BY_TREE, {"proof.solution.sites.1": "0 1", "proof.solution.amounts.1": "0 1"}, "not positive"),
+        (BY_TREE, {"problem.clients.1.penalty": "-1"}, "must not be negative"),
+        (SHORTAGE, {"proof.shortage": "0 0"}, "repeats"),
         (SHORTAGE, {"proof.shortage": "0"}, "can hold its demand"),
         (SHORTAGE, {"problem.facilities.1.capacity": "1"}, "can hold its demand"),
         (SHORTAGE, {"problem.clients.1.penalty": "1"}, "with a penalty"),
@@ -85,3 +94,25 @@ def test_penalties_are_paid_and_fractional_amounts_refine_the_unit():
     bounded = changed(BY_TREE, {"claim": {"status": "bounded"}, "problem.clients.1.penalty": "3"})
     assert verify(changed(bounded, {"proof.solution.amounts.1": "1/2"})).upper == Fraction(5, 2)
     assert verify(changed(bounded, {"problem.facilities.1.capacity": "11/2"})).lower == Fraction(1, 2)
+
+
+def undecided(problem, proof):
+    return verify(envelope(problem, {"status": "undecided"}, proof))
+
+
+def test_a_price_counts_only_up_to_the_penalty_and_penalties_raise_the_ceiling():
+    stranded = {"name": "x", "demand": "2", "penalty": "50", "sites": "", "costs": ""}
+    step = {"multipliers": MULTIPLIERS | {"unit": "1", "prices": "999", "rents": "0 0"}}
+    assert undecided(PROBLEM | {"clients": [stranded]}, {"tree": [step]}).lower == 100
+
+
+def test_the_unit_divides_the_penalty_of_the_least_amount():
+    client = {"name": "x", "demand": "1/2", "penalty": "3/2", "sites": "", "costs": ""}
+    step = {"multipliers": MULTIPLIERS | {"unit": "1/100", "prices": "1", "rents": "0 0"}}
+    assert undecided(PROBLEM | {"clients": [client]}, {"tree": [step]}).lower == Fraction(1, 4)
+
+
+@pytest.mark.parametrize(("changes", "bound"), [({"weight": "3"}, "1"), ({"forward": "1 1 1 1"}, "-10")])
+def test_a_cut_is_subtracted_from_the_costs(changes, bound):
+    proof = {"tree": [{}], "flow_bound": FLOW_BOUND | {"cuts": [CUT | changes]}}
+    assert undecided(PROBLEM, proof).facts == {"flow_bound": bound}

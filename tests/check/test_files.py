@@ -24,6 +24,11 @@ def test_doubtful_files_get_no_verdict_of_true(tmp_path, content, error, reason)
         load(tmp_path / "c")
 
 
+def test_many_small_lists_are_not_nesting(tmp_path):
+    (tmp_path / "c").write_text("\n" + str([[]] * 200))
+    assert load(tmp_path / "c") == [[]] * 200
+
+
 def test_brackets_in_strings_are_not_nesting(tmp_path):
     (tmp_path / "c").write_text('["\\"' + "[" * 200 + '"]')
     assert load(tmp_path / "c") == ['"' + "[" * 200]

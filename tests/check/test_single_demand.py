@@ -1,7 +1,12 @@
 """Each condition of the single-demand kind, broken alone."""
 
+import random
+from fractions import Fraction
+
 import pytest
 
+from exactfl.check import verify
+from exactfl.check.kinds.single_demand import Sites, by_rate
 from tests.support import assert_rejected, envelope
 
 PROBLEM = {
@@ -33,6 +38,9 @@ BY_TREE = envelope(
         (BY_SCANS, {"problem.demand": "0"}, "positive demand"),
         (BY_SCANS, {"problem.demand": "23"}, "enough capacity"),
         (BY_SCANS, {"problem.opening_costs": "6 7 12"}, "shows only 'bounded'"),
+        (BY_SCANS, {"problem.cost_denominator": "-1"}, "must be positive"),
+        (BY_SCANS, {"proof.open": "0 0"}, "repeats"),
+        (BY_SCANS, {"proof.scans": ["1 1", "", ""]}, "repeats"),
         (BY_SCANS, {"proof.open": "0"}, "too little capacity"),
         (BY_SCANS, {"proof.scans": [""]}, "shows only 'bounded'"),
         (BY_SCANS, {"proof.scans": ["1"]}, "1 of its scans missing"),
@@ -44,3 +52,40 @@ BY_TREE = envelope(
 )
 def test_one_broken_condition_is_rejected(certificate, changes, reason):
     assert_rejected(certificate, changes, reason)
+
+
+def bound(changes, proof):
+    return verify(envelope(PROBLEM | changes, {"status": "undecided"}, proof)).lower
+
+
+def test_the_ceiling_pays_the_dearest_unit_cost():
+    dear = {"capacities": "0 0 10", "opening_costs": "0 0 0", "unit_costs": "0 0 50"}
+    assert bound(dear, {"tree": [{"multipliers": {"price": "50"}}]}) == 500
+
+
+def test_a_site_offers_nothing_above_the_price_and_at_most_the_demand():
+    sites = {"capacities": "20 6 6", "opening_costs": "1 0 0", "unit_costs": "3 9 4"}
+    assert bound(sites, {"tree": [{"multipliers": {"price": "9/2"}}]}) == 28
+
+
+def test_a_site_dearer_than_the_price_keeps_its_opening_cost_as_slope():
+    sites = Sites(10, [1], [6], [5], 1)
+    assert sites.relax({"price": "9/2"}, sites.decisions(), "step").slopes == [2]
+
+
+def test_a_site_that_just_finishes_is_big_and_every_case_may_go_deeper():
+    just_enough = {"capacities": "4 6 0"}
+    assert bound(just_enough, {"scans": [""]}) == bound(just_enough, {"scans": ["0", ""]}) == 13
+
+
+def test_rates_are_ordered_exactly():
+    rng = random.Random(0)
+    for _ in range(50):
+        capacities = [1, *(rng.randint(900, 1000) for _ in range(30))]
+        sites = Sites(
+            1, [rng.randint(0, 3) for _ in capacities], capacities, [rng.randint(0, 1) for _ in capacities], 1
+        )
+        rates = [
+            Fraction(f, u) + c for f, u, c in zip(sites.opening, capacities, sites.unit_costs, strict=True)
+        ]
+        assert by_rate(sites) == sorted(range(len(rates)), key=rates.__getitem__)

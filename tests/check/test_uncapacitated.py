@@ -36,6 +36,16 @@ PRICES = "proof.tree.1.multipliers.prices"
     ("changes", "reason"),
     [
         ({"format": "other"}, "format must be"),
+        ({"format": "a"}, "format must be"),
+        ({"problem": ["kind"]}, "object with a kind"),
+        ({"problem.kind": DELETE}, "object with a kind"),
+        ({"claim.status": "a"}, "shows only 'optimal'"),
+        ({"claim.upper": "10"}, "equal bounds"),
+        ({"claim": {"status": "bounded", "lower": "7", "guarantee": "2"}}, "needs both bounds"),
+        ({"claim": {"status": "bounded", "upper": "7", "guarantee": "2"}}, "needs both bounds"),
+        ({"problem.clients.0.demand": "-1"}, "must not be negative"),
+        ({"problem.clients.0.demand": "0", "problem.clients.0.costs": "0 1 3"}, "costs but no demand"),
+        ({"proof.scale": "-1"}, "must be positive"),
         ({"version": 0}, "no format version 0"),
         ({"version": True}, "JSON integer"),
         ({"extra": 1}, "unknown key"),
@@ -120,3 +130,13 @@ def test_infeasibility_needs_a_bound_above_every_cost():
     assert_rejected(infeasible, {"proof.tree.0.multipliers.prices": "0 0 12"}, "shows only 'undecided'")
     assert_rejected(infeasible, {"claim.lower": "0"}, "no lower bound")
     assert_rejected(infeasible, {"claim.upper": "99"}, "no upper bound")
+
+
+def test_a_client_without_demand_has_no_price_of_either_sign():
+    idle = {"problem.clients.0.demand": "0", "problem.clients.0.costs": "0 0 0"}
+    tree = {"proof.tree": [{"multipliers": {"prices": "-1 0 0", "count": "0"}}]}
+    assert_rejected(CERTIFICATE, idle | tree, "without demand")
+
+
+def test_a_guarantee_may_be_met_exactly():
+    assert verify(changed(CERTIFICATE, {"claim.guarantee": "1"})).status == "optimal"

@@ -122,7 +122,7 @@ class LagrangianModel:
         nearest = network.nearest_pairs(self.incumbent.solution)
         sites = network.site[nearest]
         shares = network.opening[sites] * self.weights / np.bincount(sites, self.weights)[sites]
-        return (network.cost[cheapest] + network.cost[nearest] + shares) / 2
+        return np.asarray((network.cost[cheapest] + network.cost[nearest] + shares) / 2)
 
     def _rounded(self, shares: Floats, limit: int) -> Mask:
         """The sites with the largest shares, as many as the shares add up to."""
