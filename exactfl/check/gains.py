@@ -180,11 +180,10 @@ class Gains:
 
     def _tangent(self, near: int, far: int) -> Pair:
         """The ends of a line below the cost, which is convex in the squared distance."""
-        middle = (near + far) // 2
-        if middle == 0:
+        if near == 0:
             return 0, 0
-        cost, rise, run = self.cost(middle), self.exponent.numerator, 2 * self.exponent.denominator * middle
-        return cost + cost * rise * (near - middle) // run, cost + cost * rise * (far - middle) // run
+        cost, rise, run = self.cost(near), self.exponent.numerator, 2 * self.exponent.denominator * near
+        return cost, cost + cost * rise * (far - near) // run
 
     def _visit(self, count: int) -> None:
         self.visits += count * (1 + self.shift * self.cost.whole // 4096)  # Long numbers count for more.

@@ -42,25 +42,25 @@ def read_point_table(path: FilePath, decimal: str | None) -> Table:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _with_most_rows(partial(read_table, path, decimal=decimal, sheets=("points",)))
     text = decode(data, path)
-    if sizes := _SIZES.match(text):
-        body = parse_table(
-            "\n" * sizes[0].count("\n") + text[sizes.end() :], path, decimal=decimal, numeric=True
+    sizes = _SIZES.match(text)
+    if sizes is None:
+        return _with_most_rows(partial(parse_table, text, path, decimal=decimal))
+    line, words = sizes[0].count("\n"), sizes[0].split()
+    body = parse_table("\n" * line + text[sizes.end() :], path, decimal=decimal, numeric=True)
+    count, found = int(words[0]), len(body.rows)
+    has_width = int(words[1]) == body.width if len(words) == 2 else body.width > 1
+    if has_width and count == found:
+        body.notes.append(f"{path}: read the first line as the sizes of the table, not as a point.")
+        return body
+    if found and (body.width != len(words) or (has_width and count > 10 and found < 2 * count < 8 * found)):
+        raise InputError(
+            f"{path}: line {line}: announces {' by '.join(words)} numbers, but {found} rows of {body.width} "
+            "follow; if it is a point, put a header such as 'x y' above it"
         )
-        count, own_width = int(sizes[1]), 2 if sizes[2] else 1
-        fits = count == len(body.rows) and (int(sizes[2]) == body.width if sizes[2] else body.width > 1)
-        if fits:
-            body.notes.append(f"{path}: read the first line as the sizes of the table, not as a point.")
-            return body
-        if body.rows and body.width != own_width:
-            raise InputError(
-                f"{path}: line {sizes[0].count(chr(10))}: announces {' by '.join(sizes[0].split())} numbers, "
-                f"but {len(body.rows)} rows of {body.width} follow"
-            )
-        if sizes[2] == "2" and body.rows and abs(count - len(body.rows)) <= count // 2 and count > 10:
-            table = parse_table(text, path, decimal=decimal, numeric=True)
-            table.notes.append(f"{path}: read '{count} 2' as a point, since {len(body.rows)} rows follow it.")
-            return table
-    return _with_most_rows(partial(parse_table, text, path, decimal=decimal))
+    table = parse_table(text, path, decimal=decimal, numeric=True)
+    if has_width:
+        table.notes.append(f"{path}: read the first line as a point, since {found} rows follow it.")
+    return table
 
 
 def _with_most_rows(read: Callable[..., Table]) -> Table:

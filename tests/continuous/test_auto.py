@@ -73,6 +73,23 @@ def test_degenerate_problems_are_optimal(instance, cost):
     assert (result.status, result.upper) == ("optimal", cost)
 
 
+@pytest.mark.parametrize("options", [{"centers": 3}, {"centers": 7}, {"opening_cost": "200/3"}])
+def test_squared_distances_are_proved_optimal(options):
+    assert solve(EXAMPLES / "farms.csv", gap=0, **options).status == "optimal"
+
+
+def test_an_exact_optimum_with_weights_and_branches():
+    points = [[x + d + k, y + 2 * k * k] for k, (x, y) in enumerate(PENTAGON) for d in (0, 999)]
+    instance = problem(points, exponent=2, centers=5, weights=[f"{20 + j}/21" for j in range(10)])
+    result = solve(instance, gap=0)
+    assert result.status == "optimal"
+    assert float(result.upper) == pytest.approx(assert_encloses(result, instance), rel=1e-12)
+
+
+def test_tied_optima_end_within_a_hair():
+    assert solve(problem([[0, 0], [0, 1], [1, 0], [1, 1]], exponent=2, centers=2), gap=0).gap < 1e-7
+
+
 def test_one_centre_is_tight_in_any_dimension():
     points = np.random.default_rng(0).integers(100, size=(20, 15))
     assert solve(problem(points, exponent=1, centers=1)).gap < 1e-5

@@ -89,6 +89,7 @@ def document(**keys):
         ("x,y\n0,1\n2,nan\n", ["--centers", 1], "line 3, column 'y'"),
         ("x,y\n0,1\n2\n", ["--centers", 1], "the number is missing"),
         ("x,y\n", ["--centers", 1], "there are no points"),
+        ("12 2\n" + "1 2\n" * 9, ["--centers", 1], "announces 12 by 2 numbers, but 9 rows"),
         ("5 3\n1 2 3\n4 5 6\n", ["--centers", 1], "announces 5 by 3 numbers, but 2 rows"),
         ("DIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n", ["--centers", 1], "announces 3 points"),
         ("NODE_COORD_SECTION\n1 0 0\n2 1\n", ["--centers", 1], "line 3: expected an index and 2"),

@@ -152,8 +152,11 @@ class Bounding:
                 pricing.add(search.centers)
             prices = pricing.explore()
             estimate = tree.bound_from(node.case, prices, pricing.level)
-            stalled = 0 if estimate - best > 0.05 * (search.cost - estimate) else stalled + 1
-            best = max(best, estimate)
+            promise = min(pricing.value, search.cost) - float(space.weights @ (pricing.prices - prices))
+            stalled = (
+                0 if promise - best > 0.05 * (search.cost - promise) + _FINEST * search.cost else stalled + 1
+            )
+            best = max(best, promise)
             spare, gap = estimate - self.needed(), max(search.cost - estimate, _FINEST * search.cost)
             hurried = self.budget.remaining() < 8 * (self.budget.elapsed() - started)
             enough = spare > 0.3 * gap
@@ -225,11 +228,8 @@ class Bounding:
                 peaks = self._cover(node, program.prices, program.level, loss / care)
                 if peaks is None:
                     return None
-                if peaks:
-                    places = np.array([place for place, _ in peaks])
-                    program.starts = np.vstack([places, program.starts])
-                    if program.add(places, np.array([members for _, members in peaks]), tolerance):
-                        continue
+                if peaks and program.add_peaks(peaks, tolerance):
+                    continue
             if program.held_back:
                 if (width := 1.5 * width) > 1e6:
                     break

@@ -114,9 +114,7 @@ class Covering:
         forced = batch.states == _IN
         active = ((least < prices) & (batch.states != _OUT)) | forced
         if space.exponent > 2:
-            middle = np.maximum((near + far) / 2, 1e-300)
-            cost, spread = space.power(middle), space.exponent / 4 * (far - near) / middle
-            least, most = cost * (1 - spread), cost * (1 + spread)
+            most = least + space.exponent / 2 * near ** (space.exponent / 2 - 1) * (far - near)
         floor = np.where(forced, -np.inf, 0)
         first, last = np.maximum(prices - least, floor) * active, np.maximum(prices - most, floor) * active
         slopes = (first - last) / np.maximum(far - near, 1e-300) * weights

@@ -150,7 +150,7 @@ def _shortlist(space: Space, chosen: CenterSet, search: LocalSearch) -> Indices:
     pricing = Pricing(space, Case(1, space.most, Rules()), search.centers, search.budget)
     for _ in pricing.within(chosen.sites, search.cost):
         needed = pricing.sites[: _SHORT + 3 * len(search.centers)]
-    return np.unique(KDTree(chosen.sites).query(needed)[1])
+    return np.unique(KDTree(chosen.sites).query(np.vstack([needed, search.centers]))[1])
 
 
 def _cost_class(exponent: Fraction) -> CostClass:

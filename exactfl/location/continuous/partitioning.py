@@ -28,6 +28,7 @@ class Partitioning:
         self.clusters: Mask = np.zeros((0, space.count), dtype=bool)
         self.shares: Floats = np.zeros(0)
         self.costs: dict[bytes, float] = {}
+        self.surcharges: dict[bytes, float] = {}
         self.held_back = True
         """Whether the box binds, in which case the shares do not serve each point once."""
         self.highs: Any = highspy.Highs()
@@ -86,6 +87,7 @@ class Partitioning:
         after = (space.costs(moved) * clusters) @ space.weights
         places, costs = np.where((after < costs)[:, None], moved, places), np.minimum(after, costs)
         keys = [cluster.tobytes() for cluster in clusters]
+        costs += [self.surcharges.get(key, 0.0) for key in keys]
         new = [k for k, key in enumerate(keys) if costs[k] < self.costs.get(key, np.inf) - tolerance / 4]
         if not new:
             return False
@@ -96,6 +98,12 @@ class Partitioning:
         starts = owners.searchsorted(np.arange(len(new)))
         self._add_columns((costs[new] + space.opening) / self.scale, starts, rows, np.ones(len(rows)))
         return True
+
+    def add_peaks(self, peaks: list[tuple[Floats, Mask]], tolerance: float) -> bool:
+        """Add the clusters that a cover found, and climb from their centres from now on."""
+        places = np.array([place for place, _ in peaks])
+        self.starts = np.vstack([places, self.starts])
+        return self.add(places, np.array([members for _, members in peaks]), tolerance)
 
     def inherit(self, places: Floats, clusters: Mask) -> None:
         """Add those of another case's clusters that obey this one's rules."""

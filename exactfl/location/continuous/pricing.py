@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
+from scipy.spatial.distance import cdist
 
 from ...budget import Budget
 from ...check.kinds.continuous import Case
@@ -63,7 +64,8 @@ class Pricing:
         self.shares = np.zeros(len(self.sites))
         labels, paid = space.nearest(centers)
         service = discount * float(space.weights @ paid)
-        self.level = max(min(space.opening or service / (2 * len(centers)), 10 * service or math.inf), 1e-200)
+        alone = 10 * float(space.costs(centers[:1])[0] @ space.weights)
+        self.level = max(min(space.opening or service / (2 * len(centers)), alone), 1e-200)
         self.prices = discount * paid + self.level / np.bincount(labels, space.weights)[labels]
         self.value = -math.inf
         """The bound that would hold if there were no other sites."""
@@ -156,7 +158,8 @@ class Pricing:
 
     def within(self, sites: Floats, cost: float) -> Iterator[tuple[Floats, float]]:
         """Ever better prices when only these sites exist, each with the most that any of them gains."""
-        self.sites = sites[np.argsort(-self.gains(sites))[: self.capacity // 3]]
+        nearest = [cdist(center[None], sites).argmin() for center in self.sites[: self.clusters]]
+        self.sites = sites[[*nearest, *np.argsort(-self.gains(sites))[: self.capacity // 3]]]
         self.shares = np.zeros(len(self.sites))
         self.add(self.trimmed(sites, self.prices)[1])
         for number in range(_ROUNDS):

@@ -23,6 +23,8 @@ class Node:
     bound: float
     """Holds for the case, by its own prices or by those of a case above."""
     priced: dict[str, Any] = field(default_factory=dict)
+    prices: Floats | None = None
+    """Those behind the bound."""
     seconds: float = 0.0
     split: dict[str, Any] = field(default_factory=dict)
     children: list["Node"] = field(default_factory=list)
@@ -68,6 +70,7 @@ class ProofTree:
 
     def offer(self, node: Node, prices: Floats, gain: float, method: dict[str, Any], seconds: float) -> None:
         if (bound := self.bound_from(node.case, prices, gain)) > node.bound:
+            node.prices = prices
             self.keep(node, bound, {"prices": self.space.price_text(prices), **method}, seconds)
 
     def keep(self, node: Node, bound: float, step: dict[str, Any], seconds: float) -> None:
@@ -84,8 +87,13 @@ class ProofTree:
     def _split(self, node: Node, split: dict[str, Any], cases: tuple[Case, Case]) -> list[Node]:
         node.split = split
         node.children = [Node(case, max(node.bound, case.fewest * self.space.opening)) for case in cases]
+        for child in node.children:
+            child.prices = node.prices
         self.nodes += node.children
         return node.children
+
+    def least_bound(self) -> float:
+        return min(node.bound for node in self.nodes if not node.children)
 
     def steps(self) -> list[dict[str, Any]]:
         """The tree as certificates write it, without the prices that all cases below improve on."""

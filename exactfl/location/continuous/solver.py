@@ -19,9 +19,11 @@ from .local_search import LocalSearch
 from .named import ALGORITHMS, Run
 from .problem import ContinuousProblem, Point
 from .result import ClusteringResult
+from .sharpening import Sharpening
 from .space import Space
 
 DEFAULT_GAP = Fraction(1, 100)
+_EXACT_GAP = Fraction(1, 10**7)
 _MARGIN = 1 + 1e-9
 
 
@@ -35,7 +37,7 @@ def solve(problem: ContinuousProblem, options: Options) -> ClusteringResult:
     if space.most == space.count and not problem.opening_cost:
         places = [space.exact_point(j) for j in range(space.count)]
         factor = Fraction(1) if options.algorithm != "auto" and not space.fixed_count else None
-        return _certified(space, run or Run(places, factor, ()), [{}], options)
+        return _certified(space, run or Run(places, factor, ()), (space.grid, [{}]), options)
     search = LocalSearch(space, budget, options.seed or 0)
     if earlier is not None:
         search.offer(space.float_places([tuple(map(exact, row.split())) for row in earlier["centers"]]))
@@ -49,8 +51,12 @@ def solve(problem: ContinuousProblem, options: Options) -> ClusteringResult:
     gap = DEFAULT_GAP if options.gap is None else options.gap
     bounding = Bounding(space, search, _Aim(space, search, run, options), budget)
     bounding.run()
-    budget.reserve(0)
-    result = _certified(space, run or Run(search.places(), None, ()), bounding.tree.steps(), options, earlier)
+    given = run or Run(search.places(), None, ())
+    bound = space.grid, bounding.tree.steps()
+    met = bounding.coverable and bounding.tree.least_bound() >= bounding.needed()
+    if met and gap < _EXACT_GAP and space.exponent == 2:
+        bound = Sharpening(bounding.tree, space.float_places(search.places())).run() or bound
+    result = _certified(space, given, bound, options, earlier)
     if run is None and (result.gap is None or result.gap > gap):
         return result._noting([_shortfall(bounding, gap)])
     return result
@@ -85,7 +91,7 @@ def _shortfall(bounding: Bounding, gap: Fraction) -> str:
         return (
             f"{aim}: in {bounding.dimension} dimensions the bound is weak, and the centres may be far better."
         )
-    if gap < Fraction(1, 10**7):
+    if gap < _EXACT_GAP:
         return f"{aim}: the search cannot tell costs apart that agree to about seven digits, or time ran out."
     return f"{aim}; a longer --time-limit may help."
 
@@ -113,7 +119,7 @@ def _earlier_proof(space: Space, path: FilePath) -> dict[str, Any]:
 def _certified(
     space: Space,
     run: Run,
-    tree: list[dict[str, Any]],
+    bound: tuple[int, list[dict[str, Any]]],
     options: Options,
     earlier: dict[str, Any] | None = None,
 ) -> ClusteringResult:
@@ -122,8 +128,8 @@ def _certified(
     proof = {
         "centers": [vector_text(place) for place in places],
         "assignment": vector_text(assignment),
-        "grid": exact_text(space.grid),
-        "tree": tree,
+        "grid": exact_text(bound[0]),
+        "tree": bound[1],
     }
     verdict = certify(space.statement, proof, run.guarantee)
     if earlier is not None and earlier["lower"] > verdict["lower"]:

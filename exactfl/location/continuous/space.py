@@ -1,8 +1,8 @@
 """The distinct points as floats in a unit cube, for search, and the way back to exact numbers."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
-from math import lcm
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -33,12 +33,15 @@ class Space:
         self.weights: Floats = np.maximum([weight / heaviest for weight in exact.weights], 1e-100)
         self.exponent, self.most = float(exact.exponent), exact.most_centers
         self.fixed_count = problem.centers is not None
-        fineness = 1 << max(44 - self.span.bit_length(), 20)
-        self.grid = exact.denominator * fineness
         power = Power(exact.exponent / 2, up=False)
-        self._price_unit = power((self.span * fineness) ** 2)
-        self.unit = Fraction(self._price_unit * heaviest, power(self.grid**2) * exact.weight_denominator)
+        width = Fraction(power((self.span << 64) ** 2), power((exact.denominator << 64) ** 2))
+        self.unit = width * Fraction(heaviest, exact.weight_denominator)
         self.opening = self.to_float(exact.opening_cost)
+        # The grid is so fine that whole prices resolve a tiny opening cost too.
+        extra = int(-math.log2(min(self.opening or 1, 1)) / self.exponent)
+        fineness = 1 << max(44 + extra - self.span.bit_length(), 20)
+        self.grid = exact.denominator * fineness
+        self._price_unit = power((self.span * fineness) ** 2)
 
     def to_float(self, cost: Fraction) -> float:
         return float(min(max(cost / self.unit, _TINY), _HUGE)) if cost else 0.0
@@ -122,7 +125,7 @@ class Space:
     def assignment(self, places: Sequence[Point]) -> list[int]:
         """Each point's nearest centre. Floats settle the clear cases, and integers the others."""
         centers, chosen = self.float_places(places), []
-        scale = lcm(self.exact.denominator, *(x.denominator for place in places for x in place))
+        scale = math.lcm(self.exact.denominator, *(x.denominator for place in places for x in place))
         spots = [[int(x * scale) for x in place] for place in places]
         factor = scale // self.exact.denominator
         for point, exact in zip(self.points, self.exact.coordinates, strict=True):
