@@ -19,8 +19,6 @@ from .layouts import Array, Contacts, as_centres, unit_of
 from .newton import determined, simplest_near, solved, to_flint
 from .optimisers import linprog
 
-_PINNED = 150
-
 
 class ContactEquations:
     """The unknowns are x1, y1, x2, y2, ... in the layout's frame, and then the common scale of the radii.
@@ -37,12 +35,8 @@ class ContactEquations:
         scale: float,
         free_radii: bool = False,
     ) -> None:
-        self._container, self._radii, self._contacts, self._free_radii = (
-            container,
-            radii,
-            contacts,
-            free_radii,
-        )
+        self._container, self._radii, self._contacts = container, radii, contacts
+        self._free_radii = free_radii
         self.point = [Fraction(value) for value in (*centres.view(float).tolist(), scale)]
         self._moving = list(range(len(self.point)))
         self._directions: list[tuple[int, int | None, Fraction, Fraction]] = []
@@ -52,27 +46,25 @@ class ContactEquations:
         if free_radii:
             self._moving[-1:] = range(len(self.point), len(self.point) + len(classes))
             self.point += [Fraction(0)] * len(classes)
-        elif len(radii) <= _PINNED:
-            self._pin(centres)
 
     def solve(self, bits: int, budget: Budget) -> bool:
         """Improve `point` until the equations hold to this many binary places."""
-        unit = unit_of(self._container)
-        places = bits + 64 + max(unit.denominator.bit_length() - unit.numerator.bit_length(), 0)
-        sizes = {radius: to_flint(approximation(radius, places) / unit) for radius in set(self._radii)}
-        halves = [to_flint(approximation(span, places) / unit / 2) for span in self._container.spans()]
-        self._exact_radii = [sizes[radius] for radius in self._radii]
+        halves = self._round_sizes(bits)
         point = solved(
             lambda v: self._residuals(v, halves), self._jacobian, self.point, self._moving, bits, budget
         )
         self.point = point or self.point
         return point is not None
 
+    def gaps_at(self, point: list[Fraction]) -> Array:
+        values = self._residuals([to_flint(value) for value in point], self._round_sizes(600))
+        return np.array([float(value) for value in values])
+
     def radii(self) -> list[Fraction]:
         """At the solution, in the layout's frame."""
         return [Fraction(int(r.p), int(r.q)) for r in self._radii_at([to_flint(v) for v in self.point])]
 
-    def _pin(self, centres: Array) -> None:
+    def pin(self, centres: Array) -> None:
         """Fix what the contacts leave free at simple fractions, which keeps the number field small.
 
         A contact that can roll gets a rational direction. Then the coordinates that are still free are
@@ -98,6 +90,15 @@ class ContactEquations:
         self._moving = [*determined(matrix), len(self.point) - 1]
         for k in set(range(len(self.point))) - set(self._moving):
             self.point[k] = simplest_near(self.point[k], tolerance)
+
+    def _round_sizes(self, bits: int) -> list[Any]:
+        """Set the radii to this precision, and return the container's half-sizes."""
+        unit = unit_of(self._container)
+        places = bits + 64 + max(unit.denominator.bit_length() - unit.numerator.bit_length(), 0)
+        sizes = {radius: to_flint(approximation(radius, places) / unit) for radius in set(self._radii)}
+        halves = [to_flint(approximation(span, places) / unit / 2) for span in self._container.spans()]
+        self._exact_radii = [sizes[radius] for radius in self._radii]
+        return halves
 
     def _radii_at(self, v: list[Any]) -> list[Any]:
         scale, *changes = v[2 * len(self._radii) :]

@@ -21,7 +21,7 @@ from .refuting import Circles
 from .witnesses import Witness
 
 PLACED = 10**6
-_SEARCHED = 20_000
+_SEARCHED = 250_000
 
 
 class Decision(NamedTuple):

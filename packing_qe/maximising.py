@@ -42,7 +42,8 @@ class Maximiser:
         self._container, self._count, self._digits, self._budget = container, count, digits, budget
         self._random = np.random.default_rng(seed)
         half = min(container.spans()) * Fraction(1, 2)
-        self.upper = -below(-half, digits + 5)
+        self._figures = digits + 3 + math.floor(half).bit_length() // 3
+        self.upper = -below(-half, self._figures)
         self.refutation: dict[str, Any] | None = None
         self.jammed = count == 1
         """Whether the packing's radius is exactly that of its contact equations."""
@@ -55,7 +56,7 @@ class Maximiser:
 
     @property
     def lower(self) -> Fraction:
-        return below(self.packing.placement.radii[0], self._digits + 3)
+        return below(self.packing.placement.radii[0], self._figures)
 
     def run(self, workers: Workers | None) -> None:
         if self._count == 1:
@@ -94,26 +95,25 @@ class Maximiser:
         radius = self._guess * Fraction(search.scale)
         self._offer_rational(search.centres.view(float).tolist(), radius, radius / 10**12)
         budget = Share(self._budget, 0.5)
-        for jam in witnesses.jams(
-            container, [self._guess] * count, search.layout, search.centres, search.scale, budget
-        ):
-            if jam.equations.solve(4 * self._digits + 100, budget):
-                radius = self._guess * jam.scale
-                self._offer_rational(
-                    jam.equations.point[:-1], radius, min(radius, 1) / 10 ** (self._digits + 2)
-                )
-            exact = jam.exactly(budget, scaled=True) if count <= _ALGEBRAIC else None
-            if exact is not None and exact.placement.radii[0] >= self.lower:
-                self.packing, self.jammed = exact, True
+        radii = [self._guess] * count
+        jam = next(
+            witnesses.jams(container, radii, search.layout, search.centres, search.scale, budget), None
+        )
+        if jam is None:
             return
+        if jam.equations.solve(4 * self._figures + 100, budget):
+            radius = self._guess * jam.scale
+            self._offer_rational(jam.equations.point[:-1], radius, radius / 10**self._figures)
+        exact = jam.exactly(budget, scaled=True) if count <= _ALGEBRAIC else None
+        if exact is not None and exact.placement.radii[0] >= self.lower:
+            self.packing, self.jammed = exact, True
 
     def _offer_rational(self, points: list[Any], radius: Fraction, loss: Fraction) -> None:
         smaller = -_rounded_up(loss - radius, loss)
         if smaller > self.lower:
             slack = loss / unit_of(self._container) / 2
-            if (
-                witness := witnesses.rounded(self._container, [smaller] * self._count, points, slack)
-            ) is not None:
+            witness = witnesses.rounded(self._container, [smaller] * self._count, points, slack)
+            if witness is not None:
                 self.packing, self.jammed = witness, False
 
     def _tighten(self, workers: Workers | None) -> bool:
@@ -143,7 +143,7 @@ class Maximiser:
 
         A tiny gap costs little more than 1% unless the best packings form a continuum, so it is tried early.
         """
-        final = min(self.lower, Fraction(1)) / 10 ** min(self._digits, FINEST_GAP)
+        final = max(min(self.lower, Fraction(1)) / 10**self._digits, self.lower / 10**FINEST_GAP)
         coarse = (5, 12, 30, 100) if self._count > 13 else (100,)
         if final:
             yield from ((self.lower / parts, 1.0) for parts in coarse if self.lower / parts > final)

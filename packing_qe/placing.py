@@ -16,6 +16,7 @@ from .witnesses import Witness
 
 TARGET = 1 + 2e-6
 TIGHT = 1e-9
+_EVER_TIGHT = 600
 
 
 def on_shelves(container: Container, radii: Sequence[Real]) -> Witness | None:
@@ -81,6 +82,8 @@ class Placing:
 
     def _tight(self, centres: Array) -> Witness | None:
         container, radii, layout = self._container, self._radii, self.search.layout
+        if len(radii) > _EVER_TIGHT:
+            return witnesses.snapped(container, radii, centres, 1e-12)
         scale = layout.largest_scale(centres)
         loose = witnesses.loosened(layout, centres, scale, 1e-8)[1]
         for points, tolerance in ((centres, 1e-7), (loose, 1e-7), (loose, 1e-12)):

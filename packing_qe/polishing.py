@@ -1,6 +1,7 @@
 """Move an almost valid packing onto the solution of its contact equations."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -58,15 +59,30 @@ def polished(given: Rational, digits: int, keep_radii: bool, budget: Budget) -> 
 def _with_one_scale(
     given: Rational, layout: Layout, centres: Array, bits: int, budget: Budget
 ) -> ContactEquations | None:
-    scale = layout.largest_scale(centres)
-    # Published packings may be closer to their solution than any step of the search could bring them.
-    for inflate in (False, True)[abs(scale - 1) > 1e-11 :]:
-        if inflate:
-            centres, scale = inflated(layout, centres, budget)
-        for jam in jams(given.placement.container, given.radii, layout, centres, scale, budget):
-            if jam.equations.solve(bits, budget):
-                return jam.equations
+    container, scale = given.placement.container, layout.largest_scale(centres)
+    for equations in _as_given(given, layout, centres) if abs(scale - 1) < 1e-11 else ():
+        if _holds(equations, layout, bits, budget):
+            return equations
+    centres, scale = inflated(layout, centres, budget)
+    for jam in jams(container, given.radii, layout, centres, scale, budget):
+        if jam.equations.solve(bits, budget):
+            return jam.equations
     return None
+
+
+def _as_given(given: Rational, layout: Layout, centres: Array) -> Iterator[ContactEquations]:
+    """An accurate packing shows its contacts better than floats do: real gaps can be as small as 1e-20."""
+    container = given.placement.container
+    unit, (cx, cy) = unit_of(container), centre(container)
+    point = [v / unit for x, y in zip(given.x, given.y, strict=True) for v in (x - cx, y - cy)] + [
+        Fraction(1)
+    ]
+    near = layout.contacts(centres, 1, 1e-12)
+    gaps = ContactEquations(container, given.radii, near, centres, 1).gaps_at(point)
+    for within in (20 * -float(np.min(gaps, initial=-1e-200)), 1e-14, 1e-12):
+        equations = ContactEquations(container, given.radii, near.only(gaps <= within), centres, 1)
+        equations.point = point
+        yield equations
 
 
 def _with_free_radii(
@@ -82,9 +98,15 @@ def _with_free_radii(
         equations = ContactEquations(
             given.placement.container, given.radii, contacts, centres, 1, free_radii=True
         )
-        if equations.solve(bits, budget):
-            moved = as_centres(np.array([float(v) for v in equations.point[: 2 * count]]))
-            radii = np.array([float(radius) for radius in equations.radii()])
-            if radii.min() >= 0 and layout.with_radii(radii).largest_scale(moved) > 1 - 1e-11:
-                return equations
+        if _holds(equations, layout, bits, budget):
+            return equations
     return None
+
+
+def _holds(equations: ContactEquations, layout: Layout, bits: int, budget: Budget) -> bool:
+    """Whether the equations have a solution, at which no other circles overlap."""
+    if not equations.solve(bits, budget):
+        return False
+    moved = as_centres(np.array([float(value) for value in equations.point[: 2 * len(layout.radii)]]))
+    radii = np.array([float(radius) for radius in equations.radii()])
+    return bool(radii.min() >= 0 and abs(layout.with_radii(radii).largest_scale(moved) - 1) < 1e-11)

@@ -46,8 +46,7 @@ class Refuter:
         began = time.monotonic()
         if not self._begun or self._coarse(placing):
             self.settle()
-            margin = min(placing.margin, Fraction(1, 10**6))
-            self.searches = [refuting.started(self._container, c, margin) for c in self._choices()]
+            self.searches = [refuting.started(self._container, c, _margin(placing)) for c in self._choices()]
             self._begun = True
         self.searches.sort(key=lambda search: (not search.complete, search.idle, search.open_share()))
         if self.searches:
@@ -73,8 +72,10 @@ class Refuter:
             if np.allclose(layout.radii, placing.layout.radii[order], rtol=1e-7, atol=0):
                 return start
         centres = relaxed(layout, centres, TARGET, self._budget)[0]
-        if len(self.searches) > 1 and inflated(layout, centres, self._budget)[1] > 1 + TIGHT:
+        if inflated(layout, centres, self._budget)[1] > 1 + TIGHT:
             self.searches.pop(0).settle(0)
+            if not self.searches and len(order) <= refuting.MOST_CIRCLES:
+                self.searches = [refuting.started(self._container, self._classes, _margin(placing))]
         return None
 
     def proof(self) -> dict[str, Any]:
@@ -124,6 +125,10 @@ class Refuter:
         while search.attempts < len(radii) + 2 and search.scale < 1 - TIGHT and not self._budget.expired():
             search.attempt(TARGET, enough=1)
         return search.scale < 1 - TIGHT
+
+
+def _margin(placing: Placing) -> Fraction:
+    return min(placing.margin or Fraction(1), Fraction(1, 10**6))
 
 
 def _largest(classes: Circles, most: int) -> Circles:

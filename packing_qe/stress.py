@@ -107,8 +107,8 @@ def _solve(
     width, rows = count + len(case), len(starts)
     costs = np.array([-pair.push / unit for pair in pairs] + [1.0] * len(case))
     solver: Any = highspy.Highs()
-    for name, setting in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
-        solver.setOptionValue(name, setting)
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("presolve", "off")
     solver.addVars(width, np.zeros(width), np.full(width, np.inf))
     solver.changeColsCost(width, np.arange(width, dtype=np.int32), costs)
     lower, upper = np.full(rows, -np.inf), np.zeros(rows)

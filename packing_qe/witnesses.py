@@ -18,6 +18,8 @@ from .layouts import Array, Contacts, Layout, as_centres, middle_of, unit_of
 from .newton import simplest_near
 from .recognition import efforts, recognised
 
+_PINNED = 150
+
 
 class Witness(NamedTuple):
     placement: Placement
@@ -115,11 +117,15 @@ def jams(
     """Readings of a numerical local maximum, by how close counts as touching, whose equations hold."""
     seen = set()
     for touching in (1e-10, 1e-7, 1e-13, 1e-5):
+        if budget.expired():
+            return
         contacts, moved = loosened(layout, centres, scale, touching)
         if not (count := len(contacts.sizes())) or count in seen:
             continue
         seen.add(count)
         equations = ContactEquations(container, radii, contacts, moved, scale)
+        if len(radii) <= _PINNED:
+            equations.pin(moved)
         if equations.solve(240, budget):
             *points, reached = map(float, equations.point)
             if layout.largest_scale(as_centres(np.array(points))) > max(reached, scale) * (1 - 1e-10):

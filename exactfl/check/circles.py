@@ -10,6 +10,7 @@ from .errors import Rejected, require
 from .number_field import Algebraic, Real, Root, in_words, read_extension, reals, substitute
 
 PLACED = 10**7
+SCALED_BITS = 2**31
 _COMMON_SCALE_BITS = 1200
 
 
@@ -116,6 +117,7 @@ def magnified(placement: Placement) -> tuple[Placement, int]:
         scale, least = 256, min((radius for radius in placement.radii if radius > 0), default=1)
         while least * scale < 256:
             scale *= scale
+            limits.enforce(scale.bit_length() * len(placement.radii), SCALED_BITS, "the range of the radii")
         scaled = [[v * scale for v in column] for column in columns]
     return Placement(Container(placement.container.shape, tuple(scaled[0])), *scaled[1:]), scale
 

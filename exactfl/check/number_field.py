@@ -11,8 +11,8 @@ from .numerals import exact_text
 from .report import decimal_text
 
 DEGREE = 128
-BISECTIONS = 4096
-POWER_BITS = 2**22
+BISECTIONS_BY_DEGREE = 2**15
+POWER_BITS = 2**19
 
 
 class Root:
@@ -42,7 +42,8 @@ class Root:
     def narrow(self) -> None:
         steps = max(self._bisections // 2, 16)
         self._bisections += steps
-        limits.enforce(self._bisections, BISECTIONS, "the number of bisections that a sign needs")
+        work = self._bisections * len(self.polynomial)
+        limits.enforce(work, BISECTIONS_BY_DEGREE, "the degree times the bisections that a sign needs")
         for _ in range(steps):
             middle = (self._low + self._high) / 2
             if (_at(self.polynomial, middle) < 0) == self._rising:
