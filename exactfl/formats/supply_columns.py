@@ -1,6 +1,7 @@
 """A table of sites whose numbers may vary by period: long, with a row a period, or wide, with a column."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -10,7 +11,7 @@ from ..numbers import nonnegative
 from ..supply.problem import Series
 from .cost_tables import CLIENT_TITLES, SITE_TITLES, with_suffixes
 from .reading import Reading
-from .supply_periods import PERIOD_TITLES
+from .supply_periods import MONTHS, PERIOD_TITLES, as_listed, period_name
 from .tables import Table, unguarded
 
 SETUP, HOLDING, DEMAND = "setup", "holding", "demand"
@@ -30,10 +31,8 @@ _NAME_TITLES = {
     ),
 }
 _PARENT_TITLES = (*with_suffixes(["parent", "supplier"]), "supplied by")
-_CALENDAR = re.compile(
-    r"(?i)(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mon|tues?|wed|thu|fri|sat|sun|january|february|march"
-    r"|april|june|july|august|september|october|november|december|(mon|tues|wednes|thurs|fri|satur|sun)day)\b"
-)
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_CALENDAR = re.compile(rf"(?i)(sept|{'|'.join(f'{name}|{name[:3]}' for name in (*MONTHS, *_DAYS))})\b")
 _LONE_SITE = "stock"
 
 
@@ -94,7 +93,15 @@ class SiteTable:
             for what, columns in self._used.items()
         )
         unused = [table.title(k) for k in range(table.width) if k not in taken]
-        return [*table.notes, f"{table.label}: {used}{f'; not used: {listing(unused)}' if unused else ''}."]
+        summary = f"{table.label}: {used}{f'; not used: {listing(unused)}' if unused else ''}."
+        return [*table.notes, summary, *self._lookalikes()]
+
+    def _lookalikes(self) -> list[str]:
+        spellings = defaultdict(list)
+        for name in self.places:
+            spellings[unicodedata.normalize("NFKC", name).casefold().strip(" .")].append(repr(name))
+        alike = [" and ".join(names) for names in spellings.values() if len(names) > 1]
+        return [f"{self.table.label}: {names} count as different locations." for names in alike[:5]]
 
     def _find(self, what: str, titles: Sequence[str], role: str, optional: bool = False) -> int | None:
         """An `optional` column may be named for the other table."""
@@ -132,7 +139,7 @@ class SiteTable:
             self._used["periods"] = [column := 0]
         periods: Sequence[str | None] = [None] * len(table.rows)
         if column is not None:
-            periods = [name.removesuffix(" 00:00:00") for name in table.names(column)]
+            periods = [period_name(name) for name in table.names(column)]
         elif side is None:
             periods = self.ordered_periods = [str(k + 1) for k in range(len(table.rows))]
         seen: dict[tuple[str, str | None], int] = {}
@@ -159,7 +166,7 @@ class SiteTable:
             self._store(DEMAND, column, self._periods)
             return
         wide = self._numbered_columns(DEMAND) or self._period_columns()
-        self.ordered_periods = list(wide.values())
+        self.ordered_periods = as_listed(list(wide.values()), table.label)
         if len(set(wide.values())) < len(wide):
             raise InputError(f"{table.label}: two columns are for the same period")
         self._store_wide(DEMAND, wide)
@@ -175,7 +182,7 @@ class SiteTable:
     def _period_columns(self) -> dict[int, str]:
         table, taken = self.table, {k for columns in self._used.values() for k in columns}
         titles = {
-            k: title.removesuffix(" 00:00:00")
+            k: period_name(title)
             for k, title in enumerate(table.header)
             if k not in taken and _names_a_period(title)
         }

@@ -6,11 +6,44 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 from ..errors import InputError
+from ..numbers import exact
 
 PERIOD_TITLES = ("period", "week", "month", "day", "date", "quarter", "year", "time", "time step", "t")
+MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 
 _DATE = re.compile(r"\d{4}[-/]?(W\d\d|\d\d([-/]?\d\d)?)([ T]\d\d:\d\d(:\d\d)?)?")
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})")
+
+
+def period_name(cell: str) -> str:
+    """Without what a spreadsheet adds: a time of midnight, or the decimals of a whole number."""
+    if (
+        re.fullmatch(r"\d{1,9}(\.0+|(\.\d{1,9})?[eE]\+0\d)", cell)
+        and (number := exact(cell)).denominator == 1
+    ):
+        return str(number)
+    return cell.removesuffix(" 00:00:00")
+
+
+def as_listed(names: list[str], label: str) -> list[str]:
+    """The names in the order given, unless they evidently run backwards other than into a new year."""
+    for earlier, later in pairwise(names):
+        if _runs_backwards(earlier, later):
+            raise InputError(
+                f"{label}: the period {later!r} comes after {earlier!r}; put the periods in order"
+            )
+    return names
+
+
+def _runs_backwards(earlier: str, later: str) -> bool:
+    if _DATE.fullmatch(earlier) and _DATE.fullmatch(later):
+        return len(earlier) == len(later) and later < earlier
+    if (first := _NUMBERED.fullmatch(earlier)) and (second := _NUMBERED.fullmatch(later)):
+        return first[1] == second[1] and int(second[2]) != 1 and int(second[2]) < int(first[2])
+    months = [
+        k for name in (earlier, later) for k, month in enumerate(MONTHS) if name.lower() in (month, month[:3])
+    ]
+    return len(months) == 2 and 0 < months[1] < months[0]
 
 
 def in_order(sequences: Sequence[Sequence[str]], label: str) -> list[str]:
@@ -22,7 +55,7 @@ def in_order(sequences: Sequence[Sequence[str]], label: str) -> list[str]:
         return sorted(names)
     if (numbered := _by_number(names, label)) is not None:
         return numbered
-    return _merged(sequences, label)
+    return as_listed(_merged(sequences, label), label)
 
 
 def _merged(sequences: Sequence[Sequence[str]], label: str) -> list[str]:

@@ -10,7 +10,7 @@ from ..errors import InputError, at, unknown
 from ..numbers import nonnegative, value_text
 from ..supply.problem import JOINT, ONE_WAREHOUSE, SupplyProblem
 from ..supply.routes import Delivery, Leg
-from .supply_periods import PERIOD_TITLES
+from .supply_periods import PERIOD_TITLES, period_name
 from .tables import Table, read_table, unguarded
 
 Tag = TypeVar("Tag")
@@ -70,7 +70,7 @@ class _Rows:
         return groups
 
     def _look_up(self, column: int, what: str, known: dict[str, int]) -> list[int]:
-        names = self.table.names(column)
+        names = [name if name in known else period_name(name) for name in self.table.names(column)]
         for row, name in enumerate(names):
             if name not in known:
                 with at(self.table.place(row, column)):

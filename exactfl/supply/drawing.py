@@ -15,6 +15,12 @@ if TYPE_CHECKING:
 _MOST_LABELS = 70
 
 
+def quantity_text(quantity: Fraction) -> str:
+    """A short decimal, marked if it is rounded."""
+    text = decimal_text(quantity, up=True, digits=7)
+    return text if text == decimal_text(quantity, up=False, digits=7) else f"~{text}"
+
+
 def draw_plan(figure: "Figure", problem: SupplyProblem, plan: Sequence[Delivery], title: str) -> None:
     quantities, lasts = _orders(problem, plan)
     rows, periods = len(problem.sites), problem.periods
@@ -83,7 +89,7 @@ def _colour(problem: SupplyProblem, leg: Leg) -> str:
 def _label_quantities(axes: Any, quantities: dict[Leg, Fraction]) -> None:
     texts = defaultdict(list)
     for leg, quantity in quantities.items():
-        texts[leg.period, leg.site].append(decimal_text(quantity, up=True, digits=6))
+        texts[leg.period, leg.site].append(quantity_text(quantity))
     for point, parts in texts.items():
         axes.annotate(" + ".join(parts), point, (0, 13), textcoords="offset points", ha="center", fontsize=8)
 

@@ -8,8 +8,8 @@ import numpy as np
 from ..branching import Incumbent, Relaxed
 from ..budget import Budget
 from ..check.supply import Relaxation
-from ..check.tree import Box
-from ..location.network import Floats
+from ..check.tree import Box, round_up
+from ..location.network import Floats, Mask
 from ..numbers import exact, vector_text
 from ..tree_proofs import Tree
 from . import duals, routes
@@ -20,6 +20,8 @@ from .routes import Delivery, Route
 
 _FRACTIONAL = 1e-6
 _MANY_ROUTES = 40_000
+_ROUTES_A_SECOND = 8000
+_NOISE = Fraction(1, 10**8)
 _GRID = 2**16
 _DELIVERY_KEYS = ("demands", "periods", "sources", "amounts")
 
@@ -78,6 +80,8 @@ class SupplyModel:
 
     def program(self, budget: Budget) -> RouteProgram:
         """The relaxation, started on the routes that a good plan suggests."""
+        if self._program is not None and 1000 * (self.incumbent.cost or 0) < self._program.upper:
+            self._program = self._prices = None  # Its floats are scaled for a far dearer plan.
         if self._program is None:
             self._program = RouteProgram(
                 self.chain, self._estimates(budget), self.incumbent.cost or Fraction(0)
@@ -90,17 +94,17 @@ class SupplyModel:
             self.offer({order for order, high in enumerate(box.high) if high})
             return self._by_cheapest_routes(box)
         rough = self._rough_bound(box, budget) if self._program is None and box == self.root else None
-        if rough is not None and (
-            budget.expired() or rough.minorant.least(box) * (1 + self._gap) >= (self.incumbent.cost or 0)
-        ):
+        if rough is not None and (budget.expired() or self._closes(rough.minorant.least(box))):
             return rough
         program = self.program(budget)
         solved = program.solve(box, cutoff, budget)
         if solved is None:
             return rough or self._by_cheapest_routes(box)
-        if (np.minimum(solved.levels, 1 - solved.levels)[free] < _FRACTIONAL).all():
-            self.offer(set(np.flatnonzero((solved.levels > 0.5) | ~self._matters).tolist()))
         relaxed = self._relaxed(duals.stated(solved.prices, solved.shares, program.scale), box, solved.levels)
+        self._offer_if_whole(solved.levels, free)
+        if self._is_too_close_for_floats(relaxed.minorant.least(box)):
+            relaxed = self._exactly(program, box, budget) or relaxed
+            self._offer_if_whole(relaxed.hint, free)
         return rough if rough and rough.minorant.least(box) > relaxed.minorant.least(box) else relaxed
 
     def split(self, box: Box, hint: Floats) -> tuple[int, int] | None:
@@ -120,6 +124,24 @@ class SupplyModel:
         seconds = budget.remaining() / 10 if thorough else 0.0
         self.offer(self._local_search.descend(hint, budget, seconds))
 
+    def _offer_if_whole(self, levels: Floats, free: Mask) -> None:
+        if (np.minimum(levels, 1 - levels)[free] < _FRACTIONAL).all():
+            self.offer(set(np.flatnonzero((levels > 0.5) | ~self._matters).tolist()))
+
+    def _closes(self, bound: Fraction) -> bool:
+        return round_up(bound, self.unit) * (1 + self._gap) >= (self.incumbent.cost or 0)
+
+    def _is_too_close_for_floats(self, bound: Fraction) -> bool:
+        return not self._closes(bound) and (self.incumbent.cost or 0) < bound * (1 + _NOISE)
+
+    def _exactly(self, program: RouteProgram, box: Box, budget: Budget) -> Relaxed | None:
+        from .exact_relaxation import solve_exactly
+
+        if budget.expired() or (optimum := solve_exactly(program, budget, box)) is None:
+            return None
+        multipliers = duals.stated_fractions(optimum.budgets, optimum.shares, self.chain.denominator)
+        return self._relaxed(multipliers, box, np.array([min(float(level), 1.0) for level in optimum.levels]))
+
     def _estimates(self, budget: Budget) -> list[int]:
         """Prices somewhat above the optimal ones."""
         if self._prices is None:
@@ -138,7 +160,8 @@ class SupplyModel:
         chain, prices = self.chain, self._estimates(budget)
         sample = range(0, len(prices), len(prices) // 100 + 1)
         listed = sum(routes.count_up_to(chain, chain.demands[j], prices[j]) for j in sample)
-        if listed * sample.step < _MANY_ROUTES or sum(prices) > 2**500:
+        many = min(_MANY_ROUTES, _ROUTES_A_SECOND * budget.remaining())
+        if listed * sample.step < many or sum(prices) > 2**500:
             return None
         from .smoothing import smooth
 

@@ -1,8 +1,16 @@
-"""Holding costs as the wave sees them: rising steadily as it moves back through a period."""
+"""What a wave meets as it moves back in time: demands, and holding costs that rise steadily."""
 
 from itertools import accumulate
 
-from ..check.chain import Holding
+from ..check.chain import Chain, Holding
+
+
+def arrivals(chain: Chain) -> list[list[int]]:
+    """The demands of each period."""
+    due: list[list[int]] = [[] for _ in range(chain.periods)]
+    for j, demand in enumerate(chain.demands):
+        due[demand.due].append(j)
+    return due
 
 
 def ramp(holding: Holding, end: int, amount: int) -> list[int]:

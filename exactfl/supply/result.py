@@ -8,11 +8,10 @@ from functools import partial
 from typing import NamedTuple, Self
 
 from ..errors import listing
-from ..numbers import value_text
 from ..pictures import Drawing
 from ..results import PRIVATE, Result
 from ..sheets import Cell, Sheet
-from .drawing import draw_plan
+from .drawing import draw_plan, quantity_text
 from .problem import SupplyProblem
 from .routes import Delivery, Leg, legs
 
@@ -66,7 +65,7 @@ class SupplyResult(Result):
                 if supplier is not None and several and problem.sites[site].unit_costs
                 else ""
             )
-            entries[site].append(f"{self.periods[period]} ({value_text(quantity)}{origin})")
+            entries[site].append(f"{self.periods[period]} ({quantity_text(quantity)}{origin})")
         yield "Orders, as period (quantity):" if entries else "There is no demand, so nothing is ordered."
         for site in sorted(entries)[:_MOST_LOCATIONS]:
             yield f"  {names[site]}: {listing(entries[site], 10)}"

@@ -44,7 +44,7 @@ class RouteProgram:
 
     def __init__(self, chain: Chain, prices: Sequence[int], upper: Fraction) -> None:
         """Start with the routes that cost at most `prices`. `upper` is the cost of some plan."""
-        self.chain = chain
+        self.chain, self.upper = chain, upper
         orders, demands = len(chain.setups), len(chain.demands)
         known = int(upper * chain.denominator) + 1
         self._dearest = 4 * known
@@ -87,16 +87,19 @@ class RouteProgram:
         needed = cutoff * self.chain.denominator - sum(self._setups[k] for k in np.flatnonzero(prepaid))
         enough = float(min(needed, Fraction(2 * self._dearest)) / self._magnitude)
         last = None
-        while self._run(budget):
-            solution = self._highs.getSolution()
+        while True:
+            finished, solution = self._run(budget), self._highs.getSolution()
+            # The dual simplex method gives a bound even if it is cut short, though a round before is better.
+            if not finished and (last is not None or not solution.dual_valid or not budget.expired()):
+                break
             values = np.array(solution.col_value[: orders + demands])
-            last = np.array(solution.row_dual), np.where(prepaid, 1.0, values[:orders])
+            last = np.array(solution.row_dual), np.where(prepaid, 1.0, values[:orders].clip(0, 1))
             short = [
                 j
                 for j in np.flatnonzero(values[orders:] > 1e-9).tolist()
                 if self._costs[orders + j] < self._dearest
             ]
-            if not short or self._highs.getObjectiveValue() > enough * (1 + 1e-9):
+            if finished and (not short or self._highs.getObjectiveValue() > enough * (1 + 1e-9)):
                 return self._solved(*last, refine=self._refines)
             if budget.expired():
                 break

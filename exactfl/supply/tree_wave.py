@@ -1,13 +1,12 @@
 """The primal-dual algorithm for joint replenishment on a tree."""
 
 from bisect import bisect_left, insort
-from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..check.chain import Chain
 from .gauges import Gauges
-from .ramps import ramp, slope
+from .ramps import arrivals, ramp, slope
 
 
 class TreeWave(NamedTuple):
@@ -42,21 +41,18 @@ class _Ascent:
         self._live: list[dict[int, list[int]]] = [{} for _ in chain.names]
         """For each node, the holding costs of its demands whose budgets still rise."""
         self._steep = max(chain.setups) + 1
-        arrivals = defaultdict(list)
-        for j, demand in enumerate(chain.demands):
-            arrivals[demand.due].append(j)
-        for self._period in reversed(range(chain.periods)):
-            self._enter(arrivals[self._period])
+        for self._period, due in reversed(list(enumerate(arrivals(chain)))):
+            self._enter(due)
             for order in self._gauges.run(until=self._period - 1 if self._period else None):
                 self._filled(order)
 
-    def _enter(self, arrivals: list[int]) -> None:
+    def _enter(self, arriving: list[int]) -> None:
         chain, period = self.chain, self._period
         for node, live in enumerate(self._live):
             self._gauges.start(node * chain.periods + period, chain.setups[node * chain.periods + period])
             for j, costs in live.items():
                 self._pay(j, period + 1, -slope(costs, period + 1, self._steep))
-        for j in arrivals:
+        for j in arriving:
             demand = chain.demands[j]
             self._live[demand.site][j] = ramp(chain.holdings[demand.site], demand.due, demand.amount)
         for live in self._live:

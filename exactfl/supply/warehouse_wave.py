@@ -1,7 +1,6 @@
 """The primal-dual algorithm for one warehouse and many retailers."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 from ..check.kinds.one_warehouse import OneWarehouse
 from .gauges import Gauges
-from .ramps import ramp, slope
+from .ramps import arrivals, ramp, slope
 
 _ZERO = Fraction(0)
 
@@ -87,22 +86,19 @@ class _Ascent:
         self._gauges: Gauges[int] = Gauges(chain.periods - 1)
         self._live: list[dict[int, _Live]] = [{} for _ in chain.names]
         self._steep = max(chain.setups) + 1
-        arrivals = defaultdict(list)
-        for j, demand in enumerate(chain.demands):
-            arrivals[demand.due].append(j)
-        for self._period in reversed(range(chain.periods)):
-            self._enter(arrivals[self._period])
+        for self._period, due in reversed(list(enumerate(arrivals(chain)))):
+            self._enter(due)
             for key in self._gauges.run(until=self._period - 1 if self._period else None):
                 if key < 0:
                     self._update(~key)
                 else:
                     self._open(key)
 
-    def _enter(self, arrivals: list[int]) -> None:
+    def _enter(self, arriving: list[int]) -> None:
         chain, period = self.chain, self._period
         for order in range(period, len(chain.setups), chain.periods):
             self._gauges.start(order, chain.setups[order])
-        for j in arrivals:
+        for j in arriving:
             site, due, amount = chain.demands[j]
             holding = ramp(chain.holdings[site], due, amount)
             self._live[site][j] = _Live(holding, Fraction(holding[due]), self._gauges.now)

@@ -123,6 +123,17 @@ def test_prohibitive_costs_do_not_drown_the_others():
     assert (result.status, result.upper) == ("optimal", instances.optimum(document))
 
 
+@pytest.mark.parametrize("kind", ["one-warehouse", "joint-replenishment"])
+def test_a_huge_unavoidable_cost_does_not_hide_the_rest(kind):
+    for seed in range(8):
+        document = instances.coverings(random.Random(seed), kind)
+        last = (document.get("retailers") or document["nodes"])[-1]
+        last["setup_cost"] = 10**15
+        result = solve(document)
+        assert (result.status, result.upper) == ("optimal", instances.optimum(document)), seed
+        assert len(result.certificate["proof"]["tree"]) < 30
+
+
 def test_without_time_it_still_gives_a_plan_and_can_resume(tmp_path):
     early = solve(TRIANGLE, time_limit=0)
     assert early.status == "bounded"

@@ -202,6 +202,12 @@ def test_tables_state_the_same_problem_as_json(document, tables):
     assert problem.statement() == instances.problem_of(document).statement()
 
 
+def test_names_that_look_alike_are_pointed_out():
+    problem, notes = from_text("one-warehouse", DEPOT, "name,holding,week,demand\nMill,1,1.0,4\nMILL,1,2.0,4")
+    assert problem.period_names == ["1", "2"]
+    assert "C: 'Mill' and 'MILL' count as different locations." in notes
+
+
 def test_costs_may_vary_by_period_in_either_layout_and_columns_may_be_named():
     facilities = "site,period,setup,holding\nW,2,8,1\nW,1,9,1"
     clients = "who,h,setup 1,setup 2,demand 1,demand 2,region\n007,2,3,4,5,,north"
@@ -227,6 +233,13 @@ def test_costs_may_vary_by_period_in_either_layout_and_columns_may_be_named():
         ("one-warehouse", (DEPOT, "name,holding,demand\nA,1,4"), "found no demands by period"),
         ("one-warehouse", (DEPOT, "name,holding,month,demand\nA,1,May,4\nB,1,June,4"), "cannot tell"),
         ("one-warehouse", ("site,period,setup,holding\nW,7,8,1", SHOPS), "lacks the period '7'"),
+        ("one-warehouse", (DEPOT, SHOPS.replace("3,4,5", "4,3,5")), "'3' comes after '4'"),
+        (
+            "one-warehouse",
+            (DEPOT, "name,holding,month,demand\nA,1,Dec,4\nA,1,Feb,4"),
+            "'Feb' comes after 'Dec'",
+        ),
+        ("one-warehouse", (DEPOT, "name,holding,2025-02,2025-01\nA,1,4,4"), "put the periods in order"),
         ("production-distribution", (MAKERS, SHOPS), "needs --costs"),
         ("production-distribution", (MAKERS, SHOPS, COSTS.replace("Port", "Fort")), "lacks 'Fort'"),
         ("joint-replenishment", ("node,parent,setup\nA,,1\nB,A,1", SHOPS), "'Hill' has no parent"),
