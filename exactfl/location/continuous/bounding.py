@@ -163,7 +163,7 @@ class Bounding:
             if enough or hurried or stalled % patience == patience - 1 or 4 * gap < search.cost - node.bound:
                 loss = 0.7 * spare if enough else max(0.3 * gap, 0.02 * (search.cost - node.bound))
                 peaks = self._cover(node, prices, pricing.level, loss)
-                if peaks is None:
+                if peaks is None and 4 * gap < search.cost - node.bound:  # Better prices would add little.
                     return None
                 if peaks:
                     pricing.add(np.array([place for place, _ in peaks[-pricing.capacity :]]))
@@ -177,9 +177,11 @@ class Bounding:
     ) -> list[tuple[Floats, Mask]] | None:
         """Prove a bound about `loss` below what the prices promise. None if that was not affordable."""
         clusters = min(max(len(self.search.centers), node.case.fewest), node.case.most)
-        for coarser in range(3):
-            seconds = min(self.cover_seconds, self.budget.remaining() * 0.6) / (1 + coarser)
-            cover = self.tree.cover(node, prices, level, loss * 6**coarser / clusters, seconds)
+        for coarser in range(6):
+            seconds = min(self.cover_seconds, 0.8 * (self.budget.remaining() + node.seconds))
+            if (allowed := loss * 2**coarser) > self.search.cost - node.bound and coarser:
+                break
+            cover = self.tree.cover(node, prices, level, allowed / clusters, seconds)
             if cover is not None:
                 return None if coarser else cover.peaks
         return None

@@ -58,7 +58,7 @@ def solve(problem: ContinuousProblem, options: Options) -> ClusteringResult:
         bound = Sharpening(bounding.tree, space.float_places(search.places())).run() or bound
     result = _certified(space, given, bound, options, earlier)
     if run is None and (result.gap is None or result.gap > gap):
-        return result._noting([_shortfall(bounding, gap)])
+        return result._noting([_shortfall(bounding, gap, result.gap)])
     return result
 
 
@@ -85,14 +85,12 @@ class _Aim:
         return max(within, self.shown * _MARGIN)
 
 
-def _shortfall(bounding: Bounding, gap: Fraction) -> str:
+def _shortfall(bounding: Bounding, gap: Fraction, reached: Fraction | None) -> str:
     aim = f"The gap of {percent_text(gap)} was not reached"
+    if reached is not None and reached < _EXACT_GAP:
+        return f"{aim}: the bounds agree as closely as the search can tell."
     if bounding.dimension > LOW_DIMENSION:
-        return (
-            f"{aim}: in {bounding.dimension} dimensions the bound is weak, and the centres may be far better."
-        )
-    if gap < _EXACT_GAP:
-        return f"{aim}: the search cannot tell costs apart that agree to about seven digits, or time ran out."
+        return f"{aim}: in {bounding.dimension} dimensions the bound is weak; the true gap may be smaller."
     return f"{aim}; a longer --time-limit may help."
 
 
