@@ -111,7 +111,7 @@ def _recognise(text: str | None, reading: Reading) -> str:
     head = "" if text is None else text[:20_000].lstrip()
     if text is not None and not text.strip():
         raise InputError("the file is empty")
-    if head.startswith(("{", "[")):
+    if head.startswith(("{", "[")) or re.search(r'^\s*\{\s*"\w+"\s*:', head, re.MULTILINE):
         return "json"
     if re.search(r"^\s*(NODE_COORD_SECTION|EDGE_WEIGHT_TYPE)", head, re.MULTILINE):
         return "tsplib"

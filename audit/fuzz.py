@@ -1,0 +1,218 @@
+"""Fuzz the checker and the readers. Usage: python audit/fuzz.py [--seconds S] [--seed N] [TARGET ...]
+
+A finding is a traceback, a solver's proof that the checker rejects, or a small input that takes over ten
+seconds or 4 GB. Its input is saved in build/findings/. Turn each into a test.
+"""
+
+import argparse
+import json
+import random
+import re
+import resource
+import signal
+import sys
+import tempfile
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+
+from tests.damage import damaged  # noqa: E402
+from tests.support import EXAMPLES, run  # noqa: E402
+
+QUICK = ["--time-limit", "0.2"]
+TOKENS = [
+    "",
+    "0",
+    "-1",
+    "1e999",
+    "1e-999",
+    "1e999999999",
+    "nan",
+    "inf",
+    "1/0",
+    "1,234",
+    '"',
+    "=1",
+    "é",
+    "\0",
+    "9" * 5000,
+]
+TOKENS += [
+    "null",
+    "[]",
+    "{}",
+    "true",
+    "sqrt(2)",
+    "sqrt(-1)",
+    "9**9**9",
+    "10" * 9,
+    "\n",
+    ",",
+    ";",
+    "\t",
+    "#",
+    "-0",
+]
+
+
+def samples(*patterns: str) -> list[bytes]:
+    return [
+        path.read_bytes()
+        for pattern in patterns
+        for path in sorted(ROOT.glob(pattern))
+        if path.stat().st_size < 40_000
+    ]
+
+
+def inline(*texts: str) -> list[bytes]:
+    return [text.encode() for text in texts]
+
+
+PACKINGS = inline(
+    "x,y,r\n0.25,0.25,0.25\n0.75,0.25,0.2500001\n0.5,0.75,(sqrt(2)-1)/2\n",
+    '{"circles": [[0.25, 0.25, 0.25], [0.75, 0.75, 0.25]]}',
+    "#PACKING\n#CONTAINER\nSquareAA\n1\n2 0 0\n#CONTENT\nCircle\n2\n1 -1 -1\n1 1 1\n",
+)
+LOCATIONS = inline(
+    " 2 2\n 5 10.\n 5 3.5\n 2\n 1 8\n 4\n 2\n 9\n",
+    "FILE: small\n2 2 0\n1 10 1 2\n2 3.5 8 9\n",
+    '{"facilities": [{"opening_cost": 10, "capacity": 4}, {"opening_cost": "7/2", "capacity": 2}],\n'
+    '"clients": [{"demand": 3}], "unit_costs": [[1], [0.5]]}',
+)
+SUPPLIES = inline(
+    "2 3 01\n0 0.5\n9 8 7\n1 1\n2 2 2\n1 0 3\n2 1\n1 1 1\n0 2 2\n",
+    ",setup_cost,inventory_cost,demand\n1,85,1.0,69\n2,102,1.0,29\n",
+)
+POINTS = inline(
+    "4 2\n0 0\n1 2\n5 5\n6 5\n",
+    "name,x,y\na,0,0\nb,1,2\nc,5,5\n",
+    "NAME: t\nDIMENSION: 3\nNODE_COORD_SECTION\n1 0 0\n2 1 2\n3 5 5\nEOF\n",
+)
+COSTS = inline("site,client,cost\nA,x,1\nA,y,2\nB,y,0.5\n", "site;x;y\nA;1;2,5\nB;;3\n")
+SITES, CUSTOMERS = EXAMPLES / "sites.csv", EXAMPLES / "customers.csv"
+
+# For each target, its samples and the commands to run on a file.
+TARGETS: dict[str, tuple[list[bytes], Callable[[Path], list[list]]]] = {
+    "check": (samples("tests/check/version_1/*.json"), lambda file: [["check", file]]),
+    "instances": (samples("exactfl/examples/*.json") + SUPPLIES, lambda file: [["solve", file, *QUICK]]),
+    "locations": (
+        LOCATIONS,
+        lambda file: [
+            ["solve", file, "--problem", kind, "--algorithm", algorithm, *QUICK]
+            for kind, algorithms in {
+                "uncapacitated": "auto a3 li",
+                "capacitated": "auto mfn local-search",
+                "soft-capacitated": "auto greedy",
+                "single-demand": "auto greedy",
+            }.items()
+            for algorithm in algorithms.split()
+        ],
+    ),
+    "points": (
+        POINTS,
+        lambda file: [["solve", file, "--centers", 2, "--exponent", power, *QUICK] for power in (1, 2)],
+    ),
+    "sites": (
+        [SITES.read_bytes()],
+        lambda file: [["solve", "--facilities", file, "--clients", CUSTOMERS, *QUICK]],
+    ),
+    "costs": (COSTS, lambda file: [["solve", "--costs", file, *QUICK]]),
+    "starts": (
+        inline(
+            "client,site,amount\nYork,Leeds,5\n,Bristol,\n", '{"open_sites": ["Leeds"]}', "Leeds\nLondon\n"
+        ),
+        lambda file: [["solve", EXAMPLES / "depots.json", "--start", file]],
+    ),
+    "lp": (
+        samples("tests/lp/traps/[bd-gl-z]*.lp", "tests/lp/traps/*.mps"),
+        lambda file: [["lp", file, "--time-limit", 2]],
+    ),
+    "packings": (
+        PACKINGS,
+        lambda file: [["pack", verb, file, "--container", "1x1"] for verb in ("verify", "repair")],
+    ),
+    "radii": (
+        inline("radius,count\n0.25,3\n0.1,2\n", "0.3\n0.2\n1/8\n"),
+        lambda file: [
+            ["pack", verb, "--radii", file, "--container", "1x1", *QUICK] for verb in ("fit", "bins")
+        ],
+    ),
+}
+
+
+def mangled(data: bytes, rng: random.Random) -> bytes:
+    if data.startswith(b"{") and rng.random() < 0.5:
+        return json.dumps(damaged(json.loads(data), rng)).encode()
+    pieces = re.findall(rb"[\w.]+|.", data, re.DOTALL)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        k, roll = rng.randrange(len(pieces)), rng.random()
+        if roll < 0.7 and (numbers := [k for k, piece in enumerate(pieces) if piece[:1].isdigit()]):
+            k = rng.choice(numbers)
+        if roll < 0.8:
+            pieces[k] = rng.choice(TOKENS).encode()
+        elif roll < 0.9:
+            pieces[k] = rng.choice(pieces)
+        else:
+            pieces[k : k + rng.randint(1, 20)] = [rng.randbytes(rng.randint(0, 1))]
+    return b"".join(pieces)
+
+
+class TooSlow(BaseException):
+    pass
+
+
+def too_slow(*_: object) -> None:
+    raise TooSlow
+
+
+def fault(command: list) -> str | None:
+    signal.setitimer(signal.ITIMER_PROF, 10)
+    try:
+        message = run(*command).stderr
+    except (Exception, TooSlow) as error:
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if ".venv" not in frame.filename
+        ]
+        ours = [
+            frame for frame in frames if frame.filename.startswith(str(ROOT)) and frame.name != "too_slow"
+        ][-1]
+        return f"{type(error).__name__} at {Path(ours.filename).name}:{ours.lineno}"
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+    return message.strip()[:150] if "which is a bug" in message or "out of memory" in message else None
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("targets", nargs="*", metavar="TARGET", help=", ".join(TARGETS))
+    parser.add_argument("--seconds", type=float, default=30, help="of processor time for each target")
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
+    signal.signal(signal.SIGPROF, too_slow)
+    resource.setrlimit(resource.RLIMIT_AS, (2**32, 2**32))
+    findings, seen = ROOT / "build" / "findings", set()
+    findings.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch) / "input"
+        for name in arguments.targets or TARGETS:
+            (seeds, commands), rng = TARGETS[name], random.Random(f"{name} {arguments.seed}")
+            count, end = 0, time.process_time() + arguments.seconds
+            while time.process_time() < end:
+                file.write_bytes(mangled(rng.choice(seeds), rng))
+                count, command = count + 1, rng.choice(commands(file))
+                if (found := fault(command)) and found not in seen:
+                    seen.add(found)
+                    (kept := findings / f"{name}-{arguments.seed}-{count}").write_bytes(file.read_bytes())
+                    print(
+                        f"{found}: exactfl", *(kept if word == file else word for word in command), flush=True
+                    )
+            print(f"{name}: {count:,} inputs", flush=True)
+    return int(bool(seen))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
