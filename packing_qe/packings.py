@@ -15,13 +15,13 @@ from .algebraic import below, in_one_field
 from .arrays import MAGIC, load_array
 from .containers import Container, parse_container, with_area
 from .expressions import Typed, typed, typed_radius
-from .radii import RADIUS_NAMES, named_columns
+from .radii import DIAMETER_NAMES, RADIUS_NAMES, find_column, named_columns
 
 _NAMES = {
     "x": ("x", "cx", "xc", "center x", "centre x", "x center", "x centre", "x coordinate", "pos x"),
     "y": ("y", "cy", "yc", "center y", "centre y", "y center", "y centre", "y coordinate", "pos y"),
     "radius": RADIUS_NAMES,
-    "diameter": ("d", "diameter"),
+    "diameter": DIAMETER_NAMES,
 }
 _ROW_KEYS = ("circles", "centers", "centres", "points", "positions", "coordinates", "pieces")
 _PAC_SIZES = {"circle": 1, "square": 1, "squareaa": 1, "rectangleaa": 2}
@@ -108,9 +108,11 @@ class Reader:
             return self._table(read_table(source, decimal=self._decimal, numeric=True), has_radius)
         text = decode(data, source)
         start = text[:1000].lstrip()[:8].upper()
-        if start.startswith(("{", "[")) or start in ("#PACKING", "#PACKAGE"):
-            with at(source):
-                return self._pac(text) if start[0] == "#" else self._document(parse_json(text))
+        with at(source):
+            if start in ("#PACKING", "#PACKAGE"):
+                return self._pac(text)
+            if start.startswith(("{", "[")) or str(source).lower().endswith(".json"):
+                return self._document(parse_json(text))
         return self._table(parse_table(text, source, decimal=self._decimal, numeric=True), has_radius)
 
     def _frame(self, frame: Any, has_radius: bool) -> Given:
@@ -123,7 +125,7 @@ class Reader:
         return self._table(read_table(frame.astype(object).map(in_full), decimal=self._decimal), has_radius)
 
     def _table(self, table: Table, has_radius: bool) -> Given:
-        if not table.rows and not table.header:
+        if not table.rows:
             raise InputError(f"{table.label}: it holds no circles")
         named = bool(self._columns) or any(table.matching(names) for names in _NAMES.values())
         roles = self._named_roles(table) if table.header or named else _roles_by_position(table, has_radius)
@@ -139,18 +141,13 @@ class Reader:
     def _named_roles(self, table: Table) -> dict[str, int]:
         roles = {}
         for role, names in _NAMES.items():
-            title, flag = self._columns.get(role), f"--column {role}=TITLE"
             other = {"radius": "diameter", "diameter": "radius"}.get(role)
-            if title is None and (other in self._columns or other in roles):
+            if role not in self._columns and (other in self._columns or other in roles):
                 continue
-            if title is not None and title.isdecimal() and title not in table.header:
-                if not 0 < int(title[:9]) <= table.width:
-                    raise InputError(f"{table.label}: --column {role}={title}: it has {table.width} columns")
-                roles[role] = int(title) - 1
-            elif other is None:
-                roles[role] = table.require(role, names, flag, title)
-            elif (column := table.find(role, names, flag, title)) is not None:
+            if (column := find_column(table, role, names, self._columns)) is not None:
                 roles[role] = column
+            elif other is None:
+                roles[role] = table.require(role, names, f"--column {role}=TITLE")
         if len(set(roles.values())) < len(roles) or len(roles) > 3:
             raise InputError(f"{table.label}: --column must name different columns, and one for the size")
         if table.matching(["z"]):

@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from exactfl.errors import InputError, at, unknown
 from exactfl.formats.documents import items, parse_json
-from exactfl.formats.tables import read_table
+from exactfl.formats.tables import Table, read_table
 from exactfl.formats.text import read_bytes, read_text
 from exactfl.numbers import whole
 
@@ -15,6 +15,8 @@ from .arrays import load_array
 from .expressions import Typed, split_outside_brackets, typed_radius
 
 RADIUS_NAMES = ("r", "radius", "radii", "rad")
+DIAMETER_NAMES = ("d", "diameter")
+_DECIMAL_COMMA = re.compile(r"[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?")
 _COUNT_NAMES = ("count", "quantity", "qty", "copies", "amount", "demand")
 _COUNTED = re.compile(r"([^xX\N{MULTIPLICATION SIGN}]*)[xX\N{MULTIPLICATION SIGN}](.*)")
 _FILE_NAME = re.compile(r".*\.[A-Za-z]{2,4}(#.*)?")
@@ -51,6 +53,16 @@ def named_columns(columns: Mapping[str, object] | None, roles: Collection[str]) 
         if not title:
             raise InputError(f"--column {role}: write it as ROLE=TITLE")
     return named
+
+
+def find_column(table: Table, role: str, usual: Sequence[str], named: Mapping[str, str]) -> int | None:
+    """The column that `--column` gives the role, by title or number, or else one with a usual title."""
+    title = named.get(role)
+    if title is None or not title.isdecimal() or title in table.header:
+        return table.find(role, usual, f"--column {role}=TITLE", title)
+    if not 0 < whole(title) <= table.width:
+        raise InputError(f"{table.label}: --column {role}={title}: it has {table.width} columns")
+    return whole(title) - 1
 
 
 def is_file(source: object) -> bool:
@@ -94,20 +106,32 @@ def _from_file(source: Any, decimal: str | None, columns: Mapping[str, str]) -> 
         with at(source):
             return Radii(_entries(load_array(data).tolist()), [])
     table = read_table(source, decimal=decimal, numeric=True)
-    if not table.header or any(len(row.cells) < table.width for row in table.rows):
-        table = read_table(source, decimal=decimal, numeric=True, one_column=True)
-    if not table.rows:
-        return Radii([], table.notes)
-    diameters = table.find("diameters", ("d", "diameter"), "--column diameter=TITLE", columns.get("diameter"))
-    radii = table.find("radii", RADIUS_NAMES, "--column radius=TITLE", columns.get("radius"))
+    if table.width > 1 and not table.header and not columns:
+        single = read_table(source, decimal=decimal, numeric=True, one_column=True)
+        if single.width == 1 and all(map(_DECIMAL_COMMA.fullmatch, cells := single.cells(0))):
+            if decimal is None and not any(cell.startswith("0,") for cell in cells):
+                raise InputError(
+                    f"{table.label}: its commas are ambiguous: give --decimal comma if they mark decimals, "
+                    "or else write one radius a line, or add the header radius,count"
+                )
+            table = table if decimal == "point" else single
+        if len(table.rows) == 1 and table.width > 1:
+            with at(table.label):
+                return Radii(_entries(table.rows[0].cells), table.notes)
+    return _from_table(table, columns) if table.rows else Radii([], table.notes)
+
+
+def _from_table(table: Table, columns: Mapping[str, str]) -> Radii:
+    diameters = find_column(table, "diameter", DIAMETER_NAMES, columns)
+    radii = find_column(table, "radius", RADIUS_NAMES, columns)
     halve = diameters is not None and (radii is None or "diameter" in columns)
     column = diameters if halve else radii
     if column is None:
         column = 0 if table.width == 1 else table.require("radii", RADIUS_NAMES, "--column radius=TITLE")
-    counted = table.find("counts", _COUNT_NAMES, "--column count=TITLE", columns.get("count"))
+    counted = find_column(table, "count", _COUNT_NAMES, columns)
     counts = [1] * len(table.rows) if counted is None else table.numbers(counted, whole)
     notes = table.notes
-    if table.width > 1 or halve:
+    if table.width > 1 or (table.header and radii is None):
         read = f"{'diameters' if halve else 'radii'} from column {table.title(column)}"
         notes.append(
             f"Read {read}" + ("." if counted is None else f", and counts from {table.title(counted)}.")

@@ -37,7 +37,7 @@ def test_the_enclosure_has_the_digits(tmp_path):
     [
         (3, "disc:1", (1, 6, -3)),
         (7, "disc:3", (1, -1)),
-        (3, "6x2", (1, -1)),
+        (3, "6e30x2e30", (1, -(10**30))),
         (2, "sqrt(2)xsqrt(2)", (1, 2, -1)),
     ],
 )

@@ -109,7 +109,7 @@ def test_a_tight_fit_is_never_refuted(radius, count, container):
 
 
 def test_forces_close_the_cases_beside_a_near_miss():
-    result = decided("11x0.14239923769581", "1x1")
+    result = fit("11x0.14239923769581", "1x1")
     assert result.status == "does-not-fit"
     assert any("forces" in step for step in result.certificate["proof"]["refutation"]["tree"])
 
@@ -192,13 +192,13 @@ class Lossy(Executor):
 
 
 def test_workers_build_the_same_tree_and_lost_tasks_are_retried():
-    alone, lossy = fit("11x0.1432", "1x1").certificate, Lossy()
-    assert fit("11x0.1432", "1x1", jobs=2).certificate == alone
-    assert fit("11x0.1432", "1x1", executor=lossy).certificate == alone
+    alone, lossy = fit("11x0.144", "1x1").certificate, Lossy()
+    assert fit("11x0.144", "1x1", jobs=2).certificate == alone
+    assert fit("11x0.144", "1x1", executor=lossy).certificate == alone
     assert lossy.tasks >= 2
 
 
 def test_a_broken_pool_leaves_the_work_here():
     with ProcessPoolExecutor(1) as pool:
         pool.submit(os._exit, 1).exception()
-        assert fit("11x0.1432", "1x1", executor=pool).status == "does-not-fit"
+        assert fit("11x0.144", "1x1", executor=pool).status == "does-not-fit"

@@ -90,6 +90,7 @@ def test_lists_of_radii(tmp_path):
         == [(QUARTER, 4), (TENTH, 1)]
     )
     assert read_radii("1e12x0.1").circles == [(TENTH, 10**12)]
+    (tmp_path / "line.txt").write_text("1x1/4,0.1\n")
     (tmp_path / "commas.txt").write_text("0,25\n0,1\n")
     (tmp_path / "list.json").write_text('{"radii": [0.25, "1/10"]}')
     np.save(tmp_path / "array.npy", [0.25, 0.1])
@@ -103,6 +104,15 @@ def test_lists_of_radii(tmp_path):
     ):
         with pytest.raises(InputError, match=cause):
             read_radii(bad)
+
+
+def test_commas_that_could_be_decimal_marks_are_not_guessed(tmp_path):
+    path = tmp_path / "radii.txt"
+    path.write_text("1,5\n2,25\n")
+    with pytest.raises(InputError, match="ambiguous"):
+        read_radii(path)
+    assert read_radii(path, decimal="comma").circles == [(Fraction(3, 2), 1), (Fraction(9, 4), 1)]
+    assert read_radii(path, columns={"radius": 1, "count": 2}).circles == [(1, 5), (2, 25)]
 
 
 ROWS = [[0.25, 0.375, 0.25], [0.75, 0.5, 0.125]]
@@ -167,6 +177,7 @@ def test_arrays_and_frames_are_doubles(tmp_path):
         ("x,y,r\n1,1\n", "line 2.*missing"),
         ("x,y,r\n1,inf,1\n", "line 2.*finite"),
         ("", "no circles"),
+        ("x,y,r\n", "no circles"),
         ("[[1, 1, NaN]]", "circle 1, radius.*finite"),
         ("[[1, 1, -1]]", "negative"),
         ("[[1, 1, true]]", "expected a number"),

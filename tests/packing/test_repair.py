@@ -87,6 +87,13 @@ def test_polishing_reaches_the_digits():
     assert 0 < (side / Fraction("0.4142") - 1) ** 2 - 2 < Fraction(1, 10**57)
 
 
+def test_polishing_reads_the_contacts_of_an_accurate_packing():
+    first = repair(FIVE, "1x1", radius="0.2071", polish=25)
+    second = repair(first.circles, "1x1", polish=80)
+    assert 0 < 2 - (2 * second.radius + 1) ** 2 < Fraction(1, 10**77)
+    assert "unpolished" in str(repair(FIVE, "1x1", radius="0.2072", polish=80, time_limit=0))
+
+
 def test_polishing_frees_the_radii_of_a_packing_with_all_its_contacts():
     result = repair([("0.5", "0.5", "0.5"), ("0.0857864", "0.0857864", "0.0857865")], "1x1", polish=40)
     large, small = (circle.radius for circle in result.circles)
