@@ -13,7 +13,7 @@ from pathlib import Path
 from harness import DATA, exactfl, expected, geometric_mean, header, row
 from highs_location import peer_seconds
 
-PEER_SECONDS = 60
+PEER_SECONDS = 30
 
 
 def published(folder: Path, with_peer: bool = False) -> None:

@@ -6,6 +6,7 @@ import math
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,6 +48,16 @@ def measure(command: list, cap: float | None = None) -> Run:
 
 def exactfl(*arguments: object, cap: float | None = None) -> Run:
     return measure([sys.executable, "-m", "exactfl", *arguments, "--json"], cap)
+
+
+def time_highs(solver, cap: float) -> None:
+    """Solve a MIP to zero gap on one thread, and print the solver's own time and answer as JSON."""
+    for name, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": cap}.items():
+        solver.setOptionValue(name, value)
+    start = time.perf_counter()
+    solver.run()
+    seconds, optimal = time.perf_counter() - start, solver.getModelStatus().name == "kOptimal"
+    print(json.dumps({"seconds": seconds, "optimal": optimal, "cost": solver.getObjectiveValue()}))
 
 
 def expected(path: str) -> list[dict[str, str]]:

@@ -3,13 +3,11 @@
 Usage: highs_location.py SECONDS FILE PROBLEM [CAPACITY]. It prints the time of the solver alone.
 """
 
-import json
 import sys
-import time
 
 import highspy
 import numpy as np
-from harness import measure
+from harness import measure, time_highs
 
 from exactfl.formats.instances import read_instance
 from exactfl.formats.reading import Reading
@@ -57,16 +55,7 @@ def peer_seconds(cap: int, *arguments: object) -> tuple[float, bool]:
 
 def main(seconds: str, path: str, problem: str, capacity: str | None = None) -> None:
     solver = strong_formulation(Network(read_instance(path, Reading(problem, capacity=capacity)).problem))
-    for name, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():
-        solver.setOptionValue(name, value)
-    start = time.perf_counter()
-    solver.run()
-    optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    print(
-        json.dumps(
-            {"seconds": time.perf_counter() - start, "optimal": optimal, "cost": solver.getObjectiveValue()}
-        )
-    )
+    time_highs(solver, float(seconds))
 
 
 if __name__ == "__main__":

@@ -70,7 +70,7 @@ def compare(instances: list[tuple[str, Path, str | None]], folder: Path) -> None
         ours = exactfl("solve", path, "--time-limit", 120, "-o", folder / "proof.json")
         check = exactfl("check", folder / "proof.json")
         lower, upper = Fraction(check.answer["lower"]), Fraction(check.answer["upper"])
-        script = Path(__file__).with_name("supply_highs.py")
+        script = Path(__file__).with_name("highs_supply.py")
         theirs = measure([sys.executable, script, PEER_SECONDS, path], PEER_SECONDS + 10).answer
         assert optimum is None or lower <= Fraction(optimum) <= upper
         assert not theirs.get("optimal") or lower - 0.001 <= theirs["cost"] <= upper + 0.001

@@ -5,12 +5,12 @@ from fractions import Fraction
 from typing import Any, Protocol
 
 from .branching import Goal, Model, Node, Search
-from .check import Rejected, load, parallel, verify
+from .check import parallel
 from .check.tree import Relaxation, Subtree, Walker, round_up
-from .errors import InputError, at
 from .options import Options
 from .output import FilePath
 from .results import unchecked
+from .resuming import earlier_certificate
 
 Tree = list[dict[str, Any]]
 
@@ -70,14 +70,7 @@ def _snapshot(search: Search, model: ProvingModel) -> dict[str, Any]:
 
 def _resume(search: Search, model: ProvingModel, path: FilePath) -> None:
     """Rebuild the earlier tree, and open again the leaves whose bounds no longer suffice."""
-    with at("--resume"):
-        try:
-            earlier = load(path)
-            verify(earlier)
-        except Rejected as error:
-            raise InputError(f"{path} is not a valid certificate: {error}") from None
-        if earlier["problem"] != model.statement():
-            raise InputError(f"{path} is about another problem")
+    earlier = earlier_certificate(path, model.statement())
     model.adopt(earlier["proof"])
     walker = Walker(earlier["proof"].get("tree", [{}]), model.checker())
     hint = model.relax(model.root, None, model.incumbent.cost or model.ceiling, search.budget).hint

@@ -83,7 +83,7 @@ def names_in_costs(
             found[role] = others[0] if lone else _long_names(table, role, [], reading)
             given[role] = list(dict.fromkeys(table.names(found[role])))
         return given["site"] or [], given["client"] or []
-    down = table.names(0)
+    across, down = list(dict.fromkeys(across)), list(dict.fromkeys(table.names(0)))
     if rows is None and len(known.intersection(across)) != len(known.intersection(down)):
         rows = (
             "sites"

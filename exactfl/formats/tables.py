@@ -236,6 +236,8 @@ def _labelled_start(rows: list[Row]) -> tuple[int | None, int]:
 def _numeric_start(rows: list[Row]) -> tuple[int | None, int]:
     """The data starts at the first row of values, and a row of as many words just above it is the header."""
     start = next((k for k, row in enumerate(rows) if _holds_values(row.cells)), len(rows))
+    while 0 < start < len(rows) and _could_be_data(rows[start - 1].cells, len(rows[start].cells)):
+        start -= 1  # A damaged first row must give an error, and not pass for a title.
     if start == 0:
         return None, 0
     above = rows[start - 1].cells
@@ -243,6 +245,10 @@ def _numeric_start(rows: list[Row]) -> tuple[int | None, int]:
         del above[0]
     fits = start == len(rows) or len(above) >= len(rows[start].cells)
     return (start - 1 if fits else None), start
+
+
+def _could_be_data(cells: list[str], width: int) -> bool:
+    return len(cells) == width and not cells[0].startswith("#") and any(map(is_number, cells))
 
 
 def _holds_values(cells: list[str]) -> bool:

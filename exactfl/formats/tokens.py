@@ -21,7 +21,9 @@ class Tokens:
     def count(self, what: str) -> int:
         (word,) = self._take(1, what)
         try:
-            return whole(word)
+            if (number := whole(word)) > 10**15:
+                raise InputError("this is too large for a count")
+            return number
         except InputError:
             with at(self._place(self._position - 1, what)):
                 raise

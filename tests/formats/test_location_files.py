@@ -61,6 +61,8 @@ def test_bad_json_names_the_place_and_the_cause(tmp_path, changes, message):
         (ORLIB + "5\n", "line 9, after the last expected number"),
         (ORLIB.replace("8", "nan"), "line 5, costs of client 1: 'nan' is not a finite number"),
         (UFLLIB.replace("8", "-8"), "line 4, costs of facility 2: -8 is negative"),
+        ("1e9999 1\n", "not recognised"),
+        ("FILE: a\n1 1 0\n1e9999 1 1", "too large for a count"),
         ("99999999999 99999999999\n1 2", "ends too early"),
     ],
 )

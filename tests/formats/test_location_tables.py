@@ -151,6 +151,7 @@ def test_a_certificate_is_checked_against_its_tables(tables, tmp_path):
         ({"clients": "name,demand,weight\nx,1,1\ny,1,1\n"}, "choose with --column demand=TITLE"),
         ({"clients": 'name,demand\nx,"1,234"\ny,2\n'}, "'1,234' is ambiguous"),
         ({"facilities": "id\nx\ny\n", "costs": ",x,y\nx,0,1\ny,2,0\n"}, "--column rows=sites"),
+        ({"facilities": None, "costs": "site,x,y\nA,1,2\nA,3,4\n"}, "the site 'A' appears twice"),
         ({"costs": None}, "both tables need x and y"),
         ({"facilities": "lat,lon\n95,0\n", "clients": "lat,lon\n0,0\n", "costs": None}, "within 90 degrees"),
     ],

@@ -59,6 +59,11 @@ def test_numeric_tables_need_no_header(text):
     assert [table.numbers(k, exact) for k in range(table.width)] == [[1, 3], [Fraction(5, 2), 4]]
 
 
+def test_a_damaged_first_row_is_not_taken_for_a_title():
+    table = parse_table("x,y,r\nO.5,O.5,0.1\n1,2,3", "t", numeric=True)
+    assert (table.header, len(table.rows)) == (["x", "y", "r"], 2)
+
+
 def test_one_column_keeps_decimal_commas():
     table = parse_table("Radii\nr\n0,25\n1,5", "t", numeric=True, one_column=True)
     assert table.numbers(0, exact) == [Fraction(1, 4), Fraction(3, 2)]

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from ...results import Result
 
 _ALGORITHMS = (
-    "Or a1, a2, a3, chudak-shmoys, li; local-search, mfn; greedy; center-set; "
+    "Or a1, a2, a3, chudak-shmoys, li; local-search, mfn; greedy; center-set, grid, sampling; "
     "balancing, combined, grouping, filtering; wave."
 )
 

@@ -2,15 +2,14 @@
 
 The model is the multi-commodity formulation, with a flow for each demand. Its relaxation is as strong as
 ours, and it has a variable for each demand and period where the thesis's program for one warehouse has one
-for each pair of periods. Usage: supply_highs.py SECONDS FILE. It prints the time of the solver alone.
+for each pair of periods. Usage: highs_supply.py SECONDS FILE. It prints the time of the solver alone.
 """
 
-import json
 import sys
-import time
 
 import highspy
 import numpy as np
+from harness import time_highs
 
 from exactfl.formats.instances import read_instance
 from exactfl.formats.reading import Reading
@@ -77,16 +76,7 @@ def formulation(problem: SupplyProblem) -> highspy.Highs:
 
 def main(seconds: str, path: str) -> None:
     solver = formulation(read_instance(path, Reading()).problem)
-    for name, value in {"threads": 1, "mip_rel_gap": 0.0, "time_limit": float(seconds)}.items():
-        solver.setOptionValue(name, value)
-    start = time.perf_counter()
-    solver.run()
-    optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    print(
-        json.dumps(
-            {"seconds": time.perf_counter() - start, "optimal": optimal, "cost": solver.getObjectiveValue()}
-        )
-    )
+    time_highs(solver, float(seconds))
 
 
 if __name__ == "__main__":
