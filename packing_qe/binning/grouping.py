@@ -61,9 +61,18 @@ def ungrouped(places: list[Bin], shape: Shape, stock: Stock, group: int) -> list
 
 
 def large_circles(
-    shape: Shape, stock: Stock, epsilon: Fraction | None, gamma: Fraction, budget: Budget, seed: int
+    shape: Shape,
+    stock: Stock,
+    epsilon: Fraction | None,
+    gamma: Fraction,
+    budget: Budget,
+    seed: int,
+    rounds: int = 10**9,
 ) -> Packed:
-    """Pack into bins that are `gamma` taller. Without an epsilon, group only if the radii are too many."""
+    """Pack into bins that are `gamma` taller. Without an epsilon, group only if the radii are too many.
+
+    Hard configurations are tried in at most so many `rounds`, each time for longer.
+    """
     if not stock:
         return Packed([], Fraction(1))
     tall = shape.taller(gamma)
@@ -79,8 +88,10 @@ def large_circles(
             if not grouped:
                 catalogue.learn(start)
             turn = Slice(budget, 0.7 * budget.remaining())
-            while not (catalogue.complete or turn.expired()):
+            for _ in range(rounds):
                 catalogue.advance(turn)
+                if catalogue.complete or turn.expired():
+                    break
             bins = catalogue.packing(budget)
             bins = ungrouped(bins, shape, stock, group) if grouped else bins
             if catalogue.complete:

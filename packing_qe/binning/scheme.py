@@ -17,6 +17,8 @@ from .grouping import large_circles
 from .model import Bin, Shape, Slice, Stock
 from .shelves import shelved
 
+_ROUNDS = 3
+
 
 class Classes(NamedTuple):
     t: int
@@ -80,7 +82,7 @@ def _by_levels(shape: Shape, stock: Stock, r: int, gamma: Fraction, budget: Budg
     for done, (j, circles) in enumerate(levels.items()):
         cell = _cell(side, r, t, j) if j else shape
         turn = Slice(budget, budget.remaining() / (len(levels) - done))
-        packed = large_circles(cell, circles, Fraction(1, r), gamma, turn, seed)
+        packed = large_circles(cell, circles, Fraction(1, r), gamma, turn, seed, _ROUNDS)
         covered &= packed.factor is not None
         bins = nested(bins, tall, packed.bins, cell.taller(gamma)) if j else packed.bins
     return Run(bins + shelved(tall, medium), covered)

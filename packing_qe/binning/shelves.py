@@ -50,6 +50,9 @@ def _packed(width: Fraction, height: Fraction | None, stock: Stock) -> list[Bin]
             left[k] -= number
             k += not left[k]
         circles = tuple(Circle(x + (2 * i + 1) * r, y, r) for x, y, r, number in rows for i in range(number))
-        bins.append(Bin(repeated(used, left), circles))
+        # The last bin of a radius is made on its own, since smaller circles may join it.
+        most = (left[k] - 1) // used[k] + 1 if used[k] and k + 1 < len(stock) else None
+        copies = repeated(used, left, most)
+        bins.append(Bin(copies + (bins.pop().copies if bins and bins[-1].circles == circles else 0), circles))
         k += k < len(stock) and not left[k]
     return bins

@@ -1,6 +1,6 @@
 """Shorten a strip: squeeze it, lower the overlap by swaps and moves, and let it spring back.
 
-There is no guarantee. The overlap is lowered by an iterated local search that relaxes many trials at once.
+There is no guarantee. The overlap is lowered by a tabu search that relaxes many trials at once.
 """
 
 import math
@@ -18,12 +18,18 @@ from .frames import SLACK, Frame
 from .model import Shape, top
 from .relaxing import MOST_CIRCLES, relax, vacancies
 
-_SQUEEZE = 0.015
-_STAGES = ((14, 48), (25, 12), (60, 3))
+_SQUEEZE = 0.025
+_STAGES = ((20, 24), (40, 4))
 """The steps, and the trials that are given them."""
 _PRESSURES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
-_UPHILL = 0.04
-_PATIENCE = 60
+_UPHILL = 20.0
+_HOPS = 8
+_TABU = 0.4
+"""A circle that has moved rests for up to so many steps, times the number of circles."""
+_PATIENCE = 20
+"""The steps without a record before a restart, times the number of circles."""
+_WAIT = 30
+"""The steps for which a record must stand before it springs back."""
 
 
 class Shortening:
@@ -36,6 +42,7 @@ class Shortening:
         self._length = self._squeezed = float((self._centres.imag + self._radii).max())
         self._energy = self._record = math.inf
         self._best, self._fresh, self._idle = self._centres, True, 0
+        self._rest = np.zeros(len(circles))
 
     def run(self, turn: Budget, budget: Budget) -> None:
         """Search during the turn. Only the end of the whole budget cuts a spring back short."""
@@ -43,47 +50,53 @@ class Shortening:
             self._spring_back(budget)
         while len(self._radii) <= MOST_CIRCLES and not turn.expired():
             self._step()
-            if self._fresh and self._idle >= 10:
+            if self._fresh and (self._idle >= _WAIT or self._record < 1e-6 * self._radii[-1] ** 2):
                 self._spring_back(budget)
-            elif self._idle > _PATIENCE * len(self._radii) // 5:
+            elif self._idle > _PATIENCE * len(self._radii):
                 self._restart()
 
     def _corner(self) -> complex:
         return complex(self._frame.width, self._squeezed)
 
     def _step(self) -> None:
-        centres, radii = self._trials(_STAGES[0][1])
+        centres, radii, movers = self._trials(_STAGES[0][1])
         energies = np.zeros(centres.shape[1])
         for steps, count in _STAGES:
             kept = np.argsort(energies, kind="stable")[:count]
-            radii = radii[:, kept]
+            radii, movers = radii[:, kept], movers[:, kept]
             centres, energies = relax(self._corner(), False, centres[:, kept], radii, steps)
         k = int(energies.argmin())
         self._idle += 1
-        if energies[k] < self._energy * (1 + _UPHILL * 30 / len(radii) * self._random.exponential()):
+        self._rest -= 1
+        self._rest[movers[:, k]] = _TABU * len(radii) * self._random.random(2)
+        if energies[k] < self._energy * (1 + _UPHILL / len(radii) * self._random.exponential()):
             self._centres = centres[np.argsort(-radii[:, k], kind="stable"), k]
             self._energy = float(energies[k])
             if self._energy < self._record * 0.995:
                 self._best, self._record, self._fresh, self._idle = self._centres, self._energy, True, 0
 
-    def _trials(self, count: int) -> tuple[Array, Array]:
+    def _trials(self, count: int) -> tuple[Array, Array, Array]:
         """Mostly swaps of similar radii, and some moves of small circles into vacancies."""
         random, size = self._random, len(self._radii)
         centres, radii = (
             np.repeat(values[:, None], count, axis=1) for values in (self._centres, self._radii)
         )
-        trials, i = np.arange(count), random.integers(size, size=count)
-        hops = random.geometric(min(8 / size, 0.5), size=count) - 1
+        trials, i = np.arange(count), random.integers(size, size=4 * count)
+        hops = random.geometric(min(_HOPS / size, 0.5), size=len(i)) - 1
         smaller = np.searchsorted(-self._radii, -self._radii[i], side="right") + hops
         larger = np.searchsorted(-self._radii, -self._radii[i], side="left") - 1 - hops
         j = np.where(smaller < size, smaller, np.maximum(larger, 0))
-        moving = (self._radii[i] == self._radii[j]) | (trials < count // 8)
-        swaps, i, j = trials[~moving], i[~moving], j[~moving]
-        radii[i, swaps], radii[j, swaps] = self._radii[j], self._radii[i]
-        moves = trials[moving]
-        spots = vacancies(self._corner(), False, self._centres, self._radii, len(moves), random)
-        centres[size - 1 - (random.random(len(moves)) ** 3 * size).astype(int), moves] = spots
-        return centres, radii
+        small = size - 1 - (random.random(len(i)) ** 3 * size).astype(int)
+        moving = (self._radii[i] == self._radii[j]) | (random.random(len(i)) < 1 / 8)
+        movers = np.where(moving, small, [i, j])
+        movers = movers[:, np.argsort((self._rest[movers] > 0).any(axis=0), kind="stable")[:count]]
+        i, j = movers
+        radii[i, trials], radii[j, trials] = self._radii[j], self._radii[i]
+        moves = trials[i == j]
+        centres[i[moves], moves] = vacancies(
+            self._corner(), False, self._centres, self._radii, len(moves), random
+        )
+        return centres, radii, movers
 
     def _restart(self) -> None:
         """Shake the layout, and forget its record."""
