@@ -31,7 +31,8 @@ def _packed(width: Fraction, height: Fraction | None, stock: Stock) -> list[Bin]
     """Without a height, a bin has one shelf."""
     if stock and height is not None:
         require_listable(min(size(stock), (width // (2 * stock[0][0])) * (height // (2 * stock[0][0]))))
-    left, bins, k, listed = [number for _, number in stock], [], 0, 0
+    bins: list[Bin] = []
+    left, k, listed = [number for _, number in stock], 0, 0
     while k < len(stock):
         rows: list[tuple[Fraction, Fraction, Fraction, int]] = []
         used: Counter[int] = Counter()
