@@ -1,0 +1,188 @@
+"""`prove`: find what a name stands for, and prove it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+from exactfl.budget import Budget
+from exactfl.check import Unreadable
+from exactfl.check.constant_formulas import CONSTANTS
+from exactfl.check.kinds import factor_revealing
+from exactfl.errors import InputError, at, unknown
+from exactfl.numbers import Number, exact, value_text, whole
+from exactfl.sheets import Sheet
+
+from . import constants, figures, shipped
+from .checks import named_checks
+from .constructions import worst_case
+from .result import ProofResult
+
+_USUAL_K = 300
+
+
+class _Entry(NamedTuple):
+    kind: str
+    about: str
+    options: list[str]
+    run: Callable[[dict[str, Any], Budget], ProofResult]
+
+
+def prove(
+    name: str | None = None,
+    *,
+    k: int | None = None,
+    digits: int | None = None,
+    tau: Number | None = None,
+    exponent: Number | None = None,
+    gamma_f: Number | None = None,
+    gamma_c: Number | None = None,
+    delta: Number | None = None,
+    r: Number | None = None,
+    program: str | None = None,
+    time_limit: Number | None = None,
+) -> ProofResult:
+    """Prove the named constant, factor, lemma or erratum. Without a name, list the names.
+
+    The options are those of `exactfl prove`. Raises `InputError` for bad input.
+    """
+    numbers = {
+        "tau": tau,
+        "exponent": exponent,
+        "gamma_f": gamma_f,
+        "gamma_c": gamma_c,
+        "delta": delta,
+        "r": r,
+    }
+    given = {
+        key: value for key, value in {"k": k, "program": program, **numbers}.items() if value is not None
+    }
+    entries = dict(_entries())
+    if name is None:
+        if given:
+            raise InputError(f"{_flag(next(iter(given)))} needs a name to prove")
+        return _listing(entries)
+    if name.lower() not in entries:
+        raise unknown("name", name, entries)
+    entry = entries[name.lower()]
+    for key in given:
+        if key not in entry.options:
+            takes = ", ".join(map(_flag, entry.options)) or "no parameters"
+            raise InputError(f"{_flag(key)} does not apply to {name}, which takes {takes}")
+    if "tau" in given and "exponent" in given:
+        raise InputError("give --tau or --exponent, not both")
+    options = {
+        key: _read(name.lower(), key, value)
+        for key, value in {**given, "digits": digits}.items()
+        if value is not None
+    }
+    budget = Budget(time_limit)
+    try:
+        return entry.run(options, budget)
+    except Unreadable as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def prove_all() -> ProofResult:
+    """Every published value beside its certified enclosure, then the lemmas and the errata."""
+    from .published import table
+
+    return table()
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _read(name: str, key: str, value: object) -> object:
+    with at(_flag(key)):
+        if key in ("k", "digits"):
+            return whole(value, least=2 if key == "k" else 0)
+        if key == "program":
+            if value not in ("z", "x"):
+                raise unknown("program", value, "zx")
+            return value
+        if key == "gamma_f" and value == "best" and name in factor_revealing.NAMES and name.startswith("a3"):
+            return value
+        if (number := exact(value)) < 1:
+            raise InputError(f"must be at least 1, not {value_text(number)}")
+        return number
+
+
+def _entries() -> Iterator[tuple[str, _Entry]]:
+    for name in factor_revealing.NAMES:
+        options = ["k", *factor_revealing.parameters(name)] + ["program"] * (not name.startswith("a3"))
+        yield name, _Entry("factor", _factor_summary(name), options, partial(_factor, name))
+    for name, constant in CONSTANTS.items():
+        yield name, _Entry("constant", constant.meaning, constants.parameters(name), partial(_constant, name))
+    for name, figure in figures.FIGURES.items():
+        yield name, _Entry("figure", figure.about, ["k"] * (name == "figure-2.1"), partial(_figure, name))
+    for name, check in named_checks().items():
+        yield name, _Entry(check.method, check.subject, [], partial(_check, name))
+
+
+def _factor_summary(name: str) -> str:
+    algorithm, costs, *sharp = name.split("-")
+    factor = "the connection factor of A2" if algorithm == "a2c" else f"the factor of {algorithm.upper()}"
+    source = ", by program (2.10)" if name == "a1-relaxed" else ", by x_k" * bool(sharp)
+    return f"{factor} on {costs} costs{source}"
+
+
+def _listing(entries: Mapping[str, _Entry]) -> ProofResult:
+    rows = [(name, e.kind, " ".join(map(_flag, e.options)), e.about) for name, e in entries.items()]
+    header = ("name", "kind", "options", "about")
+    return ProofResult(
+        status="listed",
+        name="names",
+        subject="Prove one with: exactfl prove NAME",
+        method=None,
+        rows=tuple(dict(zip(header, row, strict=True)) for row in rows),
+        _table=Sheet(
+            ("name", "kind", "about"),
+            [(name, kind, f"{about} [{flags}]" if flags else about) for name, kind, flags, about in rows],
+        ),
+    )
+
+
+def _constant(name: str, options: dict[str, Any], budget: Budget) -> ProofResult:
+    digits = options.pop("digits", constants.DEFAULT_DIGITS)
+    result = constants.enclose(name, options, digits)
+    if "exponent" in name or "exponent" in options:
+        return replace(result, _picture=figures.drawing("figure-3.3"))
+    curves = ("smflp-", "metric-threshold", "threshold", "cs-", "tau-", "gamma-0")
+    if name.startswith(("a3", "bifactor")):
+        return replace(result, _picture=figures.drawing("figure-2.1"))
+    return replace(result, _picture=figures.drawing("figure-2.2")) if name.startswith(curves) else result
+
+
+def _factor(name: str, options: dict[str, Any], budget: Budget) -> ProofResult:
+    digits = options.pop("digits", 7)
+    if not options and name in shipped.RECORDS:
+        result = shipped.record(name)
+    else:
+        from .programs.factors import best_gamma_f, bound
+
+        k, program = options.pop("k", _USUAL_K), options.pop("program", None)
+        with budget.interruptible():
+            if options.get("gamma_f") == "best":
+                options["gamma_f"] = best_gamma_f(name, k, options, budget)
+            result = bound(name, k, options, program, budget)
+    result = replace(result, _places=min(digits, 1000))
+    if name.endswith("squared") and "gamma_f" in result.parameters:
+        result = replace(result, _picture=figures.drawing("figure-2.1"))
+    if (point := worst_case(result)) is None:
+        return result
+    rows: list[tuple[int, Fraction, Fraction]] = [
+        (j, *pair) for j, pair in enumerate(zip(*point, strict=True), 1)
+    ]
+    picture = result._picture or partial(figures.draw_point, name, *point)
+    return replace(result, _picture=picture, _table=Sheet(("client", "alpha", "d"), rows))
+
+
+def _figure(name: str, options: dict[str, Any], budget: Budget) -> ProofResult:
+    return figures.result(name, options.get("k", figures.USUAL_K))
+
+
+def _check(name: str, options: dict[str, Any], budget: Budget) -> ProofResult:
+    return named_checks()[name].result(name)

@@ -1,0 +1,1 @@
+"""Shipped certificates. `python -m proofs.regenerate` writes them."""

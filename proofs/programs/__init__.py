@@ -1,0 +1,1 @@
+"""The search for points and duals of the factor-revealing programs."""

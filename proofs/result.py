@@ -1,0 +1,117 @@
+"""What `prove` returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import ceil, floor
+from typing import Any, NamedTuple
+
+from exactfl.check import verify
+from exactfl.check.kinds import constant, factor_revealing
+from exactfl.numbers import exact, exact_decimal_text, exact_text
+from exactfl.pictures import Drawing
+from exactfl.results import PRIVATE, Result, certify
+from exactfl.sheets import Sheet
+
+CHECKER = "checker"
+
+_PARAMETERS = ("tau", "exponent", "gamma_f", "gamma_c", "delta", "r")
+
+
+class Step(NamedTuple):
+    """One statement of a symbolic check or a counterexample, and whether it was found true."""
+
+    statement: str
+    true: bool
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ProofResult(Result):
+    name: str
+    subject: str
+    method: str | None = CHECKER
+    """Only `checker` is a verdict of the trusted checker."""
+    k: int | None = None
+    parameters: Mapping[str, Fraction] = field(default_factory=dict)
+    steps: tuple[Step, ...] = ()
+    rows: tuple[Mapping[str, Any], ...] = ()
+    """The list of names, the table of published values, or the points of a figure."""
+    _places: int = field(default=7, metadata=PRIVATE)
+    _table: Sheet | None = field(default=None, metadata=PRIVATE, compare=False)
+    _picture: Drawing | None = field(default=None, metadata=PRIVATE, compare=False)
+
+    def _lines(self) -> list[str]:
+        if self.rows and self._table is not None:
+            return [*_aligned([self._table.header, *self._table.rows]), "", self.subject]
+        if self.steps:
+            heading = f"{self.name}: {self.status} ({self.method}, not a verdict of the checker)"
+            marked = [f"  {'yes' if step.true else 'NO '}  {step.statement}" for step in self.steps]
+            return [heading, self.subject, *marked]
+        shown = (
+            self.status if self.status == "unbounded" else bounds_text(self.lower, self.upper, self._places)
+        )
+        lines = [f"{self.name}: {shown}", f"About: {self.subject}"]
+        if self.parameters:
+            lines.append("At: " + ", ".join(f"{key} = {self._shown(key)}" for key in self.parameters))
+        source = "" if self.k is None else f", from k = {self.k:,}"
+        return [*lines, f"Checker's verdict: {self.status}{source}"]
+
+    def _shown(self, key: str) -> str:
+        value = self.parameters[key]
+        derived = key == "gamma_c" and self.k is not None
+        return fixed_text(value, self._places, up=True) if derived else exact_decimal_text(value)
+
+    def _drawing(self) -> Drawing | None:
+        return self._picture
+
+    def _sheet(self) -> Sheet | None:
+        return self._table
+
+
+def certified(problem: dict[str, Any], proof: dict[str, Any]) -> ProofResult:
+    return _described(**certify(problem, proof))
+
+
+def verified(certificate: dict[str, Any]) -> ProofResult:
+    finding = verify(certificate)
+    return _described(
+        status=finding.status, lower=finding.lower, upper=finding.upper, certificate=certificate
+    )
+
+
+def _described(certificate: dict[str, Any], **verdict: Any) -> ProofResult:
+    problem = certificate["problem"]
+    stated = {**certificate["claim"], **problem}
+    return ProofResult(
+        **verdict,
+        certificate=certificate,
+        name=problem["name"],
+        subject=(constant if problem["kind"] == "constant" else factor_revealing).subject(problem),
+        k=problem.get("k"),
+        parameters={key: exact(stated[key]) for key in _PARAMETERS if key in stated},
+    )
+
+
+def fixed_text(value: Fraction, places: int, up: bool) -> str:
+    """A decimal with this many places, rounded in one direction."""
+    scaled: int = (ceil if up else floor)(value * 10**places)
+    figures = exact_text(abs(scaled)).zfill(places + 1)
+    return "-" * (scaled < 0) + (f"{figures[:-places]}.{figures[-places:]}" if places else figures)
+
+
+def bounds_text(lower: Fraction | None, upper: Fraction | None, places: int) -> str:
+    if upper is None:
+        return "no bound" if lower is None else f"at least {fixed_text(lower, places, up=False)}"
+    if lower is None:
+        return f"at most {fixed_text(upper, places, up=True)}"
+    if lower == upper and (upper * 10**places).denominator == 1:
+        return exact_decimal_text(upper)
+    return f"{fixed_text(lower, places, up=False)} to {fixed_text(upper, places, up=True)}"
+
+
+def _aligned(rows: Sequence[Sequence[object]]) -> list[str]:
+    cells = [
+        [exact_decimal_text(c) if isinstance(c, Fraction) else str(c or "") for c in row] for row in rows
+    ]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
