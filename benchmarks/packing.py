@@ -110,7 +110,7 @@ def best(counts):
 
 def jobs(counts):
     header("Circles", "Status", "One job", "Two jobs", "Speed-up")
-    for count in counts or [17]:
+    for count in counts or [19]:
         one, two = (fit_near_optimum(count, "1.005", REACH_SECONDS, "--jobs", number) for number in (1, 2))
         row(count, two.answer.get("status"), one.seconds, two.seconds, one.seconds / two.seconds)
 

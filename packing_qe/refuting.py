@@ -6,6 +6,7 @@ Circles that miss by a positive margin are refuted by enough splitting, if the g
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _MOST_BITS = 320
 _MIRRORS = ((1, 0), (0, 1), (1, -1), (1, 1))
 _STRESS_SIZE = 0.25
 _RADIUS_POWER = 3
+_PRESSED = 0.75
 _SMALLEST_SPLIT = 64
 
 
@@ -62,7 +64,7 @@ class Refutation(CaseSearch):
         if not all(group.region for group in groups):
             return None
         unit, rules = float(self._unit), self._rules
-        middles = [sum(complex(p[0], p[1]) for p in g.region) / len(g.region) for g in groups]
+        middles = [_middle(group.region) for group in groups]
         radii = np.array([group.radius / unit for group in groups])
         centres = np.array(middles) / unit + 1e-3 * radii * np.exp(2.4j * np.arange(len(groups)))
         return Layout(rules.disc, rules.half_width / unit, rules.half_height / unit, radii), centres
@@ -146,16 +148,39 @@ class _Expander:
 
 
 def _next_to_split(case: Case, lengths: list[float]) -> int:
-    """A long region of large circles; but first, the fullest group of several that are about as large."""
+    """Where a contradiction is likely soonest: large circles in long regions that their neighbours press on.
+
+    Groups of several come first, the fullest of them, unless one circle is pressed hard. Refuting that corner
+    now saves refuting it again for each arrangement of the rest.
+    """
     largest = max(group.radius for group in case)
-    k = max(
-        range(len(case)),
-        key=lambda k: lengths[k] * (case[k].radius / largest) ** _RADIUS_POWER * case[k].size,
-    )
-    several = [
-        j for j, group in enumerate(case) if group.size > 1 and 10 * group.radius >= 9 * case[k].radius
+    scores = [
+        length * (g.radius / largest) ** _RADIUS_POWER * g.size
+        for length, g in zip(lengths, case, strict=True)
     ]
-    return max(several, key=lambda j: case[j].size / math.prod(_tiling(case[j])), default=k)
+    least = case[scores.index(max(scores))].radius * 9 // 10
+    several = [k for k, group in enumerate(case) if group.size > 1 and group.radius >= least]
+    pressure = _pressure(case)
+    if pressure:
+        k = max(pressure, key=lambda k: scores[k] * (pressure[k] + 0.02))
+        if not several or (pressure[k] >= _PRESSED and lengths[k] >= case[k].radius >= least):
+            return k
+    return max(several, key=lambda k: case[k].size / math.prod(_tiling(case[k])))
+
+
+def _pressure(case: Case) -> dict[int, float]:
+    """For each group of one: its overlaps with the others, if all sat in their regions' middles."""
+    singles = [(k, _middle(group.region), group.radius) for k, group in enumerate(case) if group.size == 1]
+    totals = {k: 0.0 for k, _, _ in singles}
+    for (i, p, r), (j, q, s) in combinations(singles, 2):
+        if (share := 1 - abs(p - q) / (r + s)) > 0:
+            totals[i] += share
+            totals[j] += share
+    return totals
+
+
+def _middle(region: polygons.Polygon) -> complex:
+    return sum(complex(point[0], point[1]) for point in region) / len(region)
 
 
 def _split(case: Case, cuts: list[Cut], k: int, line: Line, mirror: bool) -> tuple[Step, list[Node]]:

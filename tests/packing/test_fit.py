@@ -109,7 +109,7 @@ def test_a_tight_fit_is_never_refuted(radius, count, container):
 
 
 def test_forces_close_the_cases_beside_a_near_miss():
-    result = fit("11x0.14239923769581", "1x1")
+    result = fit("11x0.142399237695801", "1x1")
     assert result.status == "does-not-fit"
     assert any("forces" in step for step in result.certificate["proof"]["refutation"]["tree"])
 
