@@ -14,13 +14,14 @@ from fractions import Fraction
 from harness import exactfl, header, measure, row
 
 from proofs import shipped
+from proofs.result import fixed_text
 
 WIDTHS = {"a1-squared": 0.00087, "a1-metric": 0.00018, "a2-squared": 0.0023, "a2-metric": 0.0006}
 CVXPY_CAP = 120
 
 
-def number(text):
-    return "" if text is None else f"{float(Fraction(text)):.7f}"
+def number(text, up=True):
+    return "" if text is None else fixed_text(Fraction(text), 7, up)
 
 
 def table():
@@ -48,7 +49,7 @@ def records():
         row(
             name,
             k,
-            number(lower),
+            number(lower, up=False),
             number(upper),
             shown,
             str(WIDTHS.get(name, "")),
@@ -68,7 +69,9 @@ def rows():
         found = run.answer["lower" if value.program == "z" else "upper"]
         loss = (Fraction(found) - Fraction(value.printed)) * (-1 if value.program == "z" else 1)
         met = loss <= 2e-5 and run.seconds <= 120 and run.megabytes <= 4096
-        row(value.stem, value.printed, number(found), run.seconds, run.megabytes, met)
+        row(
+            value.stem, value.printed, number(found, up=value.program == "x"), run.seconds, run.megabytes, met
+        )
 
 
 def cvxpy():
