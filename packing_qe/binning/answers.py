@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from exactfl.check.circles import Container
 from exactfl.errors import InputError
-from exactfl.numbers import decimal_text, exact_decimal_text
+from exactfl.numbers import decimal_text, exact_decimal_text, rounded_text
 from exactfl.output import FilePath
 from exactfl.pictures import Drawing
-from exactfl.results import PRIVATE, Result, percent_text
+from exactfl.results import PRIVATE, Result
 from exactfl.sheets import Cell, Sheet, write_sheet
 
 from ..results import Circle, counted
@@ -66,7 +66,9 @@ class Bins(_Answer):
     def _lines(self) -> list[str]:
         lines = self._cost_lines("Bins")
         if self.gamma is not None:
-            lines.append(f"Augmented bins, {percent_text(self.gamma)} taller: {self.augmented_bins:,}")
+            lines.append(
+                f"Augmented bins, {rounded_text(100 * self.gamma, 6)}% taller: {self.augmented_bins:,}"
+            )
         lines.append(
             f"{counted(self.count)} in {counted(len(self.bins), 'layout')}{':' if self.bins else '.'}"
         )
@@ -135,4 +137,4 @@ def scheme_note(applies: bool | None, ratio: Fraction) -> list[str]:
 
 def _radius_text(radius: Fraction) -> str:
     text = exact_decimal_text(radius)
-    return text if len(text) <= 20 else f"about {decimal_text(radius, up=True, digits=12)}"
+    return text if len(text) <= 20 else f"{decimal_text(radius, up=False, digits=12)}..."

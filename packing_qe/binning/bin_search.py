@@ -14,7 +14,7 @@ from .configurations import Catalogue
 from .exchanging import Exchanging
 from .greedy import greedy_bins
 from .grouping import DEFAULT_EPSILON, Packed, large_circles
-from .model import Bin, Slice, count
+from .model import Bin, Slice, checking_seconds, count
 from .options import Options
 from .orders import BinOrder
 from .shelves import shelved
@@ -78,7 +78,7 @@ class BinSearch:
         shape, stock, budget, seed = self._shape, self._stock, self._budget, self._options.seed
         began = budget.elapsed()
         best = shelved(shape, stock)
-        budget.reserve(checking := 0.2 + 8 * (budget.elapsed() - began))
+        budget.reserve(checking := checking_seconds(budget, began))
         if not self._settled(best):
             best = min(best, greedy_bins(shape, stock, budget), key=count)
         if self._settled(best) or budget.expired():

@@ -20,7 +20,8 @@ from .relaxing import MOST_CIRCLES, relax, vacancies
 _TRIALS = 32
 _INFLATION = 1.002
 _DENSEST = 0.92
-_REPACKING_SHARE = 0.1
+_REPACKING_SHARE = 0.5
+_EMPTIEST_SHARE = 0.6
 
 
 class Exchanging:
@@ -36,7 +37,7 @@ class Exchanging:
         while self.count > max(enough, 1) and not budget.expired():
             emptiest = self._loads.index(min(self._loads))
             first, second, third = self._random.integers(len(self.bins), size=3).tolist()
-            source = emptiest if self._random.random() < 0.7 else first
+            source = emptiest if self._random.random() < _EMPTIEST_SHARE else first
             size = max(len(self.bins[k].circles) for k in (source, second))
             if size > MOST_CIRCLES or self._random.random() < _REPACKING_SHARE:
                 self._repack([source, second, third][: self._random.integers(2, 4)], budget)

@@ -57,6 +57,11 @@ class Slice(Budget):
         """Only the whole search reports."""
 
 
+def checking_seconds(budget: Budget, began: float) -> float:
+    """The time to keep for checking and writing, from how long shelving took since `began`."""
+    return min(0.2 + budget.remaining() / 40, 1.5) + 3 * (budget.elapsed() - began)
+
+
 def count(bins: Iterable[Bin]) -> int:
     return sum(each.copies for each in bins)
 

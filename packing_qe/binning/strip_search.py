@@ -11,7 +11,7 @@ from . import scheme
 from .bounding import StripBound
 from .greedy import greedy_bins, greedy_block
 from .grouping import DEFAULT_EPSILON
-from .model import Bin, Shape, Slice, size, top
+from .model import Bin, Shape, Slice, checking_seconds, size, top
 from .options import Options
 from .orders import StripOrder
 from .relaxing import MOST_CIRCLES
@@ -46,7 +46,7 @@ class StripSearch:
         else:
             self._blocks = strip_shelves(self._width, self._stock)
         self._length = length(self._blocks)
-        checking = 0.3 + 8 * (budget.elapsed() - began)
+        checking = checking_seconds(budget, began)
         self.bound.count(self._length)
         if algorithm == "auto" and not self._settled():
             budget.reserve(checking)

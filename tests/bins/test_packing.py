@@ -113,7 +113,7 @@ def test_exchanges_empty_bins(shape):
     stock = [(radius, 3 * n) for radius, n in uniform(3, 25, 80, 250)]
     start = shelved(shape, stock)
     search = Exchanging(shape, start, np.random.default_rng(0))
-    search.run(Looks(300), 0)
+    search.run(Looks(2500), 0)
     assert_packs(shape, search.bins, stock)
     assert search.count == count(search.bins) < count(start)
 
