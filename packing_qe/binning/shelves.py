@@ -1,7 +1,7 @@
 """Next fit decreasing height (NFDH), on the circles' bounding squares.
 
 Guarantee: in a square bin, at most (16 / pi) OPT + 1 bins, since squares fill a quarter of all but one.
-Source: Coffman, Garey, Johnson and Tarjan (1980), as used in step 5 of Algorithm 5.1 of Pedrosa (2014).
+Source: Meir and Moser (1968), as cited in step 5 of Algorithm 5.1 of Pedrosa (2014).
 """
 
 from collections import Counter
