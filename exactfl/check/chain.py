@@ -11,6 +11,8 @@ from .errors import require
 from .tree import Box
 
 DENOMINATOR_BITS = 20_000
+# How many numbers are held, times the length in bits of the longest.
+MEMORY = 2**33
 
 Rows = list[list[Fraction]]
 
@@ -70,6 +72,10 @@ class Chain:
         self.cost_scale = _common_denominator(rows)
         self.amount_scale = _common_denominator(site.demands for site in sites)
         self.denominator = self.cost_scale * self.amount_scale
+        numbers = [number for row in (*rows, *(site.demands for site in sites)) for number in row]
+        longest = max((number.numerator.bit_length() for number in numbers), default=0)
+        self.bits = longest + self.denominator.bit_length()
+        limits.enforce(self.bits * len(numbers), MEMORY, "the problem's size in bits on a common denominator")
         self.periods = periods
         self.names = [site.name for site in sites]
         self.parents: list[int | None] = [None] * len(sites)

@@ -16,6 +16,7 @@ from .points import Points, Power
 
 VISITS = 10**9
 SAMPLE_SIZE = 20
+HELD = 2 * 10**7
 
 Pair = tuple[int, int]
 Term = tuple[int, int, int, bool]
@@ -33,10 +34,14 @@ class Rules(NamedTuple):
 
     def group(self, points: Iterable[int]) -> set[int]:
         """These points, and all that must share a cluster with one of them."""
-        found, size = set(points), -1
-        while size < len(found):
-            size = len(found)
-            found.update(j for pair in self.together if not found.isdisjoint(pair) for j in pair)
+        partners: dict[int, list[int]] = {}
+        for i, j in self.together:
+            partners.setdefault(i, []).append(j)
+            partners.setdefault(j, []).append(i)
+        found, pending = set(), list(points)
+        while pending:
+            found.add(j := pending.pop())
+            pending += partners.pop(j, [])
         return found
 
     def rivals(self, group: set[int]) -> set[int]:
@@ -59,6 +64,9 @@ class Gains:
         self.shift = sum((max(axis) - min(axis)) ** 2 for axis in self.axes).bit_length()
         self.convex = self.exponent > 2
         self.visits = 0
+        # Roots, many axes and long numbers make a distance take longer.
+        length = self.shift * (self.cost.whole + 1) // 4096
+        self.effort = (1 + len(self.cost.digits) // 4 + len(self.axes) // 16) * (1 + length * length)
 
     def least_for_one(self, place: list[int]) -> int:
         """A bound on serving all points from one centre: that cost is convex, so above its tangent plane."""
@@ -116,11 +124,13 @@ class Gains:
             for j, point in enumerate(self.points)
         ]
         pending, best = [(low, high, terms)], Fraction(0)
+        waiting = [0]  # For each box on the stack, the points and axes in those below it.
         for position, step in enumerate(steps):
             require(bool(pending), f"entry {position} of {where} comes after the cover is complete")
             require(-len(prices) <= step <= len(low), f"entry {position} of {where} names no axis or point")
             low, high, terms = pending.pop()
             self._visit(len(terms))
+            below = waiting.pop()
             if step == 0:
                 best = max(best, self._on_box(prices, low, high, terms))
             elif step > 0:
@@ -137,6 +147,11 @@ class Gains:
                 rivals = rules.rivals(group)
                 held = [(j, a, b, forced or j in group) for j, a, b, forced in terms if j not in rivals]
                 pending += [(low, high, held), (low, high, [term for term in terms if term[0] not in group])]
+            if step:
+                waiting += [below, below + len(pending[-2][2]) + len(low)]
+                limits.enforce(
+                    waiting[-1] * (1 + self.shift // 512), HELD, "the size of a cover's open cases"
+                )
         require(not pending, f"{where} ends with {len(pending)} of its cases missing")
         return best
 
@@ -186,5 +201,5 @@ class Gains:
         return cost, cost + cost * rise * (far - near) // run
 
     def _visit(self, count: int) -> None:
-        self.visits += count * (1 + self.shift * self.cost.whole // 4096)  # Long numbers count for more.
-        limits.enforce(self.visits, VISITS, "the number of distances in one bound")
+        self.visits += count
+        limits.enforce(self.visits * self.effort, VISITS, "the number of distances in one bound")

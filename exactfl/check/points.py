@@ -1,6 +1,6 @@
 """The statement of a continuous location problem, and powers of distances rounded outwards."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import isqrt, lcm
 from typing import NamedTuple
@@ -11,6 +11,9 @@ from .numerals import brief, on_common_scale
 
 EXPONENT = 50
 GRID_BITS = 8_000
+COST_BITS = 2**20
+# The count of coordinates, times the bits by which a common scale lengthens each.
+MEMORY = 2**32
 
 _PLACES = 48
 _GUARD = 64
@@ -56,6 +59,8 @@ class Points(NamedTuple):
     def on_grid(self, grid: int) -> list[list[int]]:
         """The coordinates times `grid`, a multiple of their denominator."""
         factor = grid // self.denominator
+        count = len(self.coordinates) * len(self.coordinates[0])
+        limits.enforce(count * factor.bit_length(), MEMORY, "the size in bits of the points on the grid")
         return [[x * factor for x in point] for point in self.coordinates]
 
     def cost(self, centers: Sequence[Sequence[Fraction]], assignment: Sequence[int]) -> Fraction:
@@ -66,15 +71,15 @@ class Points(NamedTuple):
             clusters[center].append(j)
         total = Fraction(0)
         for place, members in zip(centers, clusters, strict=True):
-            grid = lcm(self.denominator, *(x.denominator for x in place)) << _GUARD
-            limits.enforce(grid.bit_length(), GRID_BITS, "the number of bits in a centre's denominator")
+            grid = lcm(self.denominator, _denominator(place, GRID_BITS, "a centre")) << _GUARD
             factor, spot = grid // self.denominator, [int(x * grid) for x in place]
-            limits.enforce(max(map(abs, spot)).bit_length(), GRID_BITS, "the number of bits in a centre")
+            limit_length([x.numerator for x in place], GRID_BITS, "a centre")
             paid = 0
             for j in members:
                 square = sum((x * factor - y) ** 2 for x, y in zip(self.coordinates[j], spot, strict=True))
                 paid += self.weights[j] * above(square)
             total += Fraction(paid, below(grid * grid))
+            limits.enforce(total.denominator.bit_length(), COST_BITS, "the number of bits in the cost")
         return len(centers) * self.opening_cost + total / self.weight_denominator
 
 
@@ -88,6 +93,7 @@ def read(problem: object) -> Points:
     if "weights" in parts:
         given = fields.rationals(parts["weights"], "problem.weights", len(rows))
     require(min(given) > 0, "problem.weights must be positive")
+    _denominator(given, GRID_BITS // 2, "the weights")
     merged: dict[tuple[Fraction, ...], Fraction] = {}
     for j, row in enumerate(rows):
         point = tuple(fields.rationals(row, f"problem.points[{j}]", dimension))
@@ -95,13 +101,15 @@ def read(problem: object) -> Points:
     exponent = fields.rational(parts["exponent"], "problem.exponent")
     require(exponent >= 1, "problem.exponent must be at least 1")
     limits.enforce(-(-exponent // 1), EXPONENT, "the power of the distance")
+    limit_length([exponent.denominator], GRID_BITS // 2, "the denominator of the exponent")
     require(
         ("centers" in parts) != ("opening_cost" in parts), "problem needs one of centers and opening_cost"
     )
     opening_cost = fields.nonnegative(parts.get("opening_cost", "0"), "problem.opening_cost")
+    limit_length(opening_cost.as_integer_ratio(), price_bits(exponent), "the opening cost")
     most = fields.natural(parts.get("centers", len(rows)), "problem.centers")
     require(1 <= most <= len(rows), "problem.centers must be from 1 to the number of points")
-    flat, denominator = _on_small_scale([x for point in merged for x in point], "coordinates")
+    flat, denominator = _on_small_scale([x for point in merged for x in point], "the coordinates")
     supply = (
         f"at most {most} centres" if "centers" in parts else f"centres that cost {brief(opening_cost)} each"
     )
@@ -112,7 +120,7 @@ def read(problem: object) -> Points:
     return Points(
         [flat[start : start + dimension] for start in range(0, len(flat), dimension)],
         denominator,
-        *_on_small_scale(list(merged.values()), "weights"),
+        *_on_small_scale(list(merged.values()), "the weights"),
         exponent,
         opening_cost,
         min(most, len(merged)),
@@ -120,12 +128,26 @@ def read(problem: object) -> Points:
     )
 
 
-def _on_small_scale(numbers: list[Fraction], what: str) -> tuple[list[int], int]:
-    """They get half of the bits allowed, which leaves room for a finer grid."""
+def price_bits(exponent: Fraction) -> int:
+    return GRID_BITS * -(-exponent // 1)
+
+
+def limit_length(integers: Iterable[int], most_bits: int, what: str) -> None:
+    limits.enforce(max(map(int.bit_length, integers)), most_bits, f"the number of bits in {what}")
+
+
+def _denominator(numbers: Sequence[Fraction], most_bits: int, what: str) -> int:
     scale = 1
     for denominator in {number.denominator for number in numbers}:
         scale = lcm(scale, denominator)
-        limits.enforce(scale.bit_length(), GRID_BITS // 2, f"the number of bits in the {what}' denominator")
+        limit_length([scale], most_bits, f"the denominator of {what}")
+    return scale
+
+
+def _on_small_scale(numbers: list[Fraction], what: str) -> tuple[list[int], int]:
+    """They get half of the bits allowed, which leaves room for a finer grid."""
+    scale = _denominator(numbers, GRID_BITS // 2, what)
+    limits.enforce(len(numbers) * scale.bit_length(), MEMORY, f"the size in bits of {what}")
     integers, scale = on_common_scale(numbers)
-    limits.enforce(max(map(abs, integers)).bit_length(), GRID_BITS // 2, f"the number of bits in the {what}")
+    limit_length(integers, GRID_BITS // 2, what)
     return integers, scale

@@ -4,7 +4,7 @@ from fractions import Fraction
 from math import lcm
 
 from . import fields, limits, tree
-from .chain import DENOMINATOR_BITS, Chain, amounts
+from .chain import DENOMINATOR_BITS, MEMORY, Chain, amounts
 from .errors import Rejected, require
 from .finding import Finding, minimum
 
@@ -66,9 +66,13 @@ class Relaxation:
         scale = lcm(stated_scale, chain.denominator)
         limits.enforce(scale.bit_length(), 3 * DENOMINATOR_BITS, "the length in bits of a scale")
         refine, factor = scale // stated_scale, scale // chain.denominator
-        prices = [refine * v for v in fields.integers(given["prices"], f"{where}.prices", len(chain.demands))]
-        shares = _shares(chain, given["shares"], f"{where}.shares", refine) if "shares" in given else {}
-        offers = self._source_offers(prices, shares, factor, box)
+        prices = fields.integers(given["prices"], f"{where}.prices", len(chain.demands))
+        shares = _shares(chain, given["shares"], f"{where}.shares") if "shares" in given else {}
+        bits = max(map(int.bit_length, (0, *prices, *shares.values()))) + scale.bit_length() + chain.bits
+        limits.enforce(bits * (len(chain.setups) + len(shares)), MEMORY, "the size in bits of one step")
+        prices = [refine * price for price in prices]
+        shares = {pair: refine * share for pair, share in shares.items()}
+        offers = self._source_offers(prices, shares, factor, box, effort=1 + bits * bits // 2**22)
         for (j, period), share in shares.items():
             offers[chain.demands[j].site * chain.periods + period] += share
         slopes = [0] * len(offers)
@@ -81,8 +85,9 @@ class Relaxation:
         return tree.Minorant(sum(prices), slopes, scale)
 
     def _source_offers(
-        self, prices: list[int], shares: dict[tuple[int, int], int], factor: int, box: tree.Box
+        self, prices: list[int], shares: dict[tuple[int, int], int], factor: int, box: tree.Box, effort: int
     ) -> list[int]:
+        """Each route counts `effort` times towards the limit, as long numbers take longer."""
         chain = self.chain
         offers = [0] * len(chain.setups)
         routes = 0
@@ -101,19 +106,19 @@ class Relaxation:
                         routes += 1
                         if offer > best.get(source, 0):
                             best[source] = offer
-                limits.enforce(routes, ROUTES, "the number of routes that one step prices")
+                limits.enforce(routes * effort, ROUTES, "the number of routes that one step prices")
             for source, offer in best.items():
                 offers[source] += offer
         return offers
 
 
-def _shares(chain: Chain, value: object, where: str, refine: int) -> dict[tuple[int, int], int]:
+def _shares(chain: Chain, value: object, where: str) -> dict[tuple[int, int], int]:
     given = fields.record(value, where, "demands periods amounts")
     pairs = _demand_periods(chain, given["demands"], given["periods"], where)
     shares = fields.integers(given["amounts"], f"{where}.amounts", len(pairs))
     require(min(shares, default=0) >= 0, f"{where}.amounts has a negative number")
     require(len(set(pairs)) == len(pairs), f"{where} repeats a demand and period")
-    return {pair: refine * share for pair, share in zip(pairs, shares, strict=True)}
+    return dict(zip(pairs, shares, strict=True))
 
 
 def _demand_periods(chain: Chain, demands: object, periods: object, where: str) -> list[tuple[int, int]]:

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactfl.check import Unreadable, points, verify
+from exactfl.check import Unreadable, gains, points, verify
 from exactfl.check.certificate import derive
 from exactfl.check.gains import Gains, Rules
 from exactfl.check.points import Power
@@ -27,6 +27,8 @@ CERTIFICATE = envelope(
 STEP = CERTIFICATE["proof"]["tree"][0]
 COVER, PRICES = "proof.tree.0.cover", "proof.tree.0.prices"
 OPENING = {"problem.centers": DELETE, "problem.opening_cost": "8"}
+ALONE = {"problem.centers": 1, "proof.centers": ["8"], "proof.assignment": "0 0 0 0"}
+SPACE = {"problem.points": [x + " 0" * 99 for x in "0189"], "proof.centers": ["0" + " 0" * 99] * 2}
 
 
 def lower(changes):
@@ -69,6 +71,7 @@ def lower(changes):
         ({"proof.tree": [{"pair": "0 1", "count": 1}, STEP, STEP]}, "both count and pair"),
         ({"proof.tree": [{"pair": "0 0"}, STEP, STEP]}, "repeats a position"),
         ({"proof.tree": [{"pair": "0 4"}, STEP, STEP]}, "positions from 0 to 3"),
+        ({"proof.tree": [{"pair": "0"}, STEP, STEP]}, "must name two points"),
         ({"proof.tree": [{"pair": "0 1 2"}, STEP, STEP]}, "must name two points"),
         ({"proof.tree": [{"tangent": "32"}]}, "needs a case with one cluster"),
         ({"proof.tree.0.tangent": "32"}, "both prices and tangent"),
@@ -86,6 +89,7 @@ def lower(changes):
         ({COVER: "-5 0 0"}, "no axis or point"),
         ({COVER: DELETE, "proof.tree.0.sample_size": 0}, "must be 1, or more"),
         ({COVER: DELETE, "proof.tree.0.sample_size": 2, "problem.exponent": "1"}, "must be 1, or more"),
+        ({COVER: DELETE, "proof.tree.0.sample_size": 2, "problem.exponent": "3"}, "must be 1, or more"),
     ],
 )
 def test_a_broken_condition_is_rejected(changes, reason):
@@ -98,16 +102,75 @@ def test_a_broken_condition_is_rejected(changes, reason):
         {"problem.exponent": "51"},
         {"problem.points.0": "1/" + "7" * 2000},
         {"problem.points.0": "7" * 2000},
+        {"problem.exponent": f"{10**2000 + 1}/{10**2000}"},
+        {"problem.points.1": "0", "problem.weights": f"1/{10**2000} {10**2000 - 1}/{10**2000} 1 1"},
+        {**OPENING, "problem.opening_cost": "7" * 6000},
+        {"proof.centers.0": "7" * 3000},
+        {**ALONE, "proof.tree": [{"tangent": "7" * 3000}]},
         {"proof.grid": "4" * 3000},
         {"proof.centers.0": "1/" + "7" * 3000},
         {PRICES: "1 1 1 " + "7" * 6000},
         {COVER: DELETE, "proof.tree.0.sample_size": 10**9},
+        {COVER: DELETE, "proof.tree.0.sample_size": 21},
         {"proof.tree": [{"pair": "0 1"}] * 501 + [{}] * 502},
     ],
 )
 def test_a_demand_past_a_limit_gets_no_verdict(changes):
     with pytest.raises(Unreadable, match="past the limit"):
         verify(changed(CERTIFICATE, changes))
+
+
+@pytest.mark.parametrize(
+    ("module", "limit", "value", "changes"),
+    [
+        (points, "COST_BITS", 100, {"proof.centers": [f"1/{10**10}", f"1/{10**10 + 1}"]}),
+        (points, "MEMORY", 100, {"proof.grid": str(2**30)}),
+        (points, "MEMORY", 100, {"problem.weights": f"1 1 1 1/{2**30}"}),
+        (points, "MEMORY", 1000, {**SPACE, "proof.grid": "4"}),
+        (gains, "HELD", 100, {COVER: "1 " * 40 + "0 " * 40 + "0", PRICES: "9999 9999 9999 9999"}),
+        (gains, "HELD", 100, {COVER: "-1 " * 40 + "0 " * 40 + "0"}),
+        (gains, "HELD", 100, {"proof.grid": str(2**3000), PRICES: " ".join([str(2**6010)] * 4)}),
+        (gains, "VISITS", 100, {"problem.exponent": "4/3"}),
+        (gains, "VISITS", 100, {"proof.grid": str(2**3000)}),
+        (gains, "VISITS", 100, {COVER: DELETE, "proof.tree.0.sample_size": 4}),
+        (gains, "VISITS", 100, SPACE),
+        (gains, "VISITS", 5000, {**SPACE, "proof.grid": str(2**7000)}),
+    ],
+)
+def test_what_grows_faster_than_the_file_is_limited(monkeypatch, module, limit, value, changes):
+    monkeypatch.setattr(module, limit, value)
+    verify(CERTIFICATE)
+    with pytest.raises(Unreadable, match="past the limit"):
+        verify(changed(CERTIFICATE, changes))
+
+
+def test_a_case_keeps_the_better_of_its_own_bound_and_its_parents():
+    weak = {"prices": "0 0 0 0", "cover": "0"}
+    assert lower({"proof.tree": [weak]}) == 0
+    assert lower({"proof.tree": [{**STEP, "count": 1}, weak, weak]}) == 4
+    assert lower({"proof.tree": [{**weak, "count": 1}, STEP, STEP]}) == 4
+
+
+def test_a_bound_is_rounded_up_only_on_a_line():
+    proof = {"proof.tree": [{"prices": "1 1 1 1", "sample_size": 1}], "problem.exponent": "1"}
+    assert lower({**proof, "problem.points": ["1", "4", "13", "16"]}) == 3
+    assert lower({**proof, **SPACE}) == Fraction(1, 2)
+
+
+def test_a_price_may_be_as_long_as_a_cost():
+    assert lower({PRICES: "0 0 0 " + "9" * 4500}) == 0
+
+
+def test_the_subject_says_what_limits_the_centres():
+    assert "from at most 2 centres," in verify(CERTIFICATE).subject
+    priced = changed(CERTIFICATE, {**OPENING, "claim": {"status": "optimal"}})
+    assert "from centres that cost 8 each," in verify(priced).subject
+
+
+def test_rules_reach_along_chains_in_both_directions():
+    rules = Rules(together=((1, 0), (1, 2), (3, 2), (5, 6), (7, 8)), apart=((3, 5), (8, 0), (4, 9)))
+    assert rules.group([0]) == rules.group([3]) == {0, 1, 2, 3}
+    assert rules.rivals({0, 1, 2, 3}) == {5, 6, 7, 8}
 
 
 def test_the_derived_bounds():
@@ -118,9 +181,8 @@ def test_the_derived_bounds():
     assert lower({**OPENING, "proof.tree": [{"count": 1}, STEP, {}]}) == 16
     assert lower({COVER: DELETE, "proof.tree.0.sample_size": 1}) == 4
     assert lower({COVER: DELETE, "proof.tree.0.sample_size": 2}) == Fraction(8, 3)
-    alone = {"problem.centers": 1, "proof.centers": ["8"], "proof.assignment": "0 0 0 0"}
-    assert lower({**alone, "proof.tree": [{"tangent": "32"}]}) == 200
-    assert 130 < lower({**alone, "proof.tree": [{"tangent": "28"}]}) <= 204 - 8 * 9
+    assert lower({**ALONE, "proof.tree": [{"tangent": "32"}]}) == 200
+    assert 130 < lower({**ALONE, "proof.tree": [{"tangent": "28"}]}) <= 204 - 8 * 9
 
 
 @pytest.mark.parametrize("exponent", ["1/2", "1", "3/4", "3/2", "2/3", "137/200", "7/3"])
@@ -148,7 +210,7 @@ def test_no_cluster_gains_more_than_any_proof_allows(exponent):
         weights = " ".join(str(rng.randint(1, 3)) for _ in rows)
         problem = {"kind": "continuous", "points": rows, "weights": weights, "exponent": exponent}
         instance = points.read({**problem, "centers": 1})
-        gains, count = Gains(instance, 64), len(instance.weights)
+        bounds, count = Gains(instance, 64), len(instance.weights)
         pairs = [tuple(rng.sample(range(count), 2)) for _ in range(rng.randint(0, 3) * (count > 1))]
         rules = Rules(tuple(pairs[:1]), tuple(pairs[1:]))
         prices = [int(rng.uniform(-0.2, 1) * 250**power) for _ in range(count)]
@@ -160,11 +222,83 @@ def test_no_cluster_gains_more_than_any_proof_allows(exponent):
         ]
         best, cheapest = 0, math.inf
         for place in itertools.product(range(-32, 353, 32), repeat=dimension):
-            costs = [math.dist(place, point) ** power for point in gains.points]
+            costs = [math.dist(place, point) ** power for point in bounds.points]
             terms = [w * (v - c) for w, v, c in zip(instance.weights, prices, costs, strict=True)]
             best = max(best, *(sum(itertools.compress(terms, cluster)) for cluster in clusters))
             cheapest = min(cheapest, sum(w * c for w, c in zip(instance.weights, costs, strict=True)))
         cover = random_cover(rng, dimension, count, 7)
-        assert gains.over_cover(prices, cover, rules, "") >= best * (1 - 1e-12)
-        assert gains.over_samples(prices, rng.randint(1, 3) if power == 2 else 1, "") >= best * (1 - 1e-12)
-        assert gains.least_for_one([rng.randint(0, 320) for _ in range(dimension)]) <= cheapest * (1 + 1e-12)
+        assert bounds.over_cover(prices, cover, rules, "") >= best * (1 - 1e-12)
+        assert bounds.over_samples(prices, rng.randint(1, 3) if power == 2 else 1, "") >= best * (1 - 1e-12)
+        assert bounds.least_for_one([rng.randint(0, 320) for _ in range(dimension)]) <= cheapest * (1 + 1e-12)
+
+
+class SpecifiedCover:
+    """A second checker of covers, which follows the specification word for word."""
+
+    def __init__(self, instance, prices, rules):
+        self.points, self.weights, self.a = instance.coordinates, instance.weights, instance.exponent
+        self.prices, self.rules = prices, rules
+        self.root = [(min(axis), max(axis)) for axis in zip(*self.points, strict=True)]
+        self.step = Fraction(1, 2 ** sum((b - a) ** 2 for a, b in self.root).bit_length())
+
+    def squares(self, j, box):
+        sides = list(zip(self.points[j], box, strict=True))
+        near = sum(max(a - x, x - b, 0) ** 2 for x, (a, b) in sides)
+        return near, sum(max(x - a, b - x) ** 2 for x, (a, b) in sides)
+
+    def stays(self, j, box):
+        reach = Power(2 / self.a, up=True)(max(self.prices[j], 0))
+        return j in self.rules.named() or self.squares(j, box)[0] < reach
+
+    def gain(self, moves, box, listed):
+        move = next(moves)
+        if move == 0:
+            return max(self.on_box(box, listed), 0)
+        if move > 0:
+            a, b = box[move - 1]
+            halves = [
+                [*box[: move - 1], ends, *box[move:]] for ends in ((a, (a + b) // 2), ((a + b) // 2, b))
+            ]
+            cases = [(half, {j: listed[j] for j in listed if self.stays(j, half)}) for half in halves]
+        else:
+            group = self.rules.group([-1 - move])
+            held = {j: listed[j] or j in group for j in listed.keys() - self.rules.rivals(group)}
+            cases = [(box, {j: listed[j] for j in listed.keys() - group}), (box, held)]
+        return max(self.gain(moves, *case) for case in cases)
+
+    def on_box(self, box, listed):
+        cost, lines = Power(self.a / 2, up=False), []
+        for j, forced in listed.items():
+            near, far = self.squares(j, box)
+            ends = cost(near), cost(far)
+            if self.a > 2:
+                ends = (ends[0], ends[0] + ends[0] * self.a * (far - near) // (2 * near)) if near else (0, 0)
+            first, last = (max(self.prices[j] - end, -math.inf if forced else 0) for end in ends)
+            slope = Fraction(first - last, far - near or 1) // self.step * self.step
+            lines.append((self.weights[j] * (first + slope * near), self.weights[j] * slope, self.points[j]))
+        total = sum(slope for _, slope, _ in lines) or 1
+        center = (
+            [min(max(sum(s * p[k] for _, s, p in lines) / total, a), b) for k, (a, b) in enumerate(box)]
+            if lines
+            else []
+        )
+        return sum(c - s * sum((x - y) ** 2 for x, y in zip(p, center, strict=True)) for c, s, p in lines)
+
+
+@pytest.mark.parametrize("exponent", ["1", "3/2", "2", "7/3", "3"])
+def test_a_cover_gives_exactly_the_specified_gain(exponent):
+    rng = random.Random(exponent)
+    for _ in range(50):
+        dimension, side = rng.randint(1, 2), rng.choice([0, 3, 9, 9, 30])
+        rows = [" ".join(str(rng.randint(9, 9 + side)) for _ in range(dimension)) for _ in range(5)]
+        instance = points.read({"kind": "continuous", "points": rows, "exponent": exponent, "centers": 1})
+        count = len(instance.weights)
+        pairs = [tuple(rng.sample(range(count), 2)) for _ in range(rng.randint(0, 3) * (count > 1))]
+        rules = Rules(tuple(pairs[:1]), tuple(pairs[1:]))
+        prices = [int(rng.uniform(-0.3, 1) * side ** float(Fraction(exponent))) for _ in range(count)]
+        moves = random_cover(rng, dimension, count, 4)
+        for j in rng.sample(range(count), min(count, 2)):
+            moves = [-1 - j, *moves, *moves]
+        second = SpecifiedCover(instance, prices, rules)
+        expected = second.gain(iter(moves), second.root, dict.fromkeys(range(count), False))
+        assert Gains(instance, 1).over_cover(prices, moves, rules, "") == expected

@@ -60,6 +60,7 @@ UNBOUNDED = changed(
     [
         ({"problem.sense": "max"}, "problem.sense must be"),
         ({"problem.costs": "1 1"}, "2 entries, not 3"),
+        ({"problem.costs": "1 1 0 0"}, "4 entries, not 3"),
         ({"problem.costs": "1 1 inf"}, "exact number"),
         ({"problem.constant": "2"}, "below the proved 14/5"),
         ({"problem.integers": "0"}, "unknown key"),
@@ -81,6 +82,7 @@ UNBOUNDED = changed(
         ({"proof.point": vector("-3 -1 0", "-5")}, "positive integer"),
         ({"proof.point": vector("0 0 0", "0x0")}, "positive integer"),
         ({"proof.point.denominator": "5/2"}, "positive integer"),
+        ({"proof.point.denominator": "10/2"}, "positive integer"),
         ({"proof.point.entries": "3 1"}, "2 entries, not 3"),
         ({"proof.point.entries": "3 1 0x_0"}, "exact number"),
         ({"proof.point.entries": "3 1 -1"}, "lower bound of the variable 'z'"),
@@ -114,6 +116,7 @@ def test_optimality(changes, reason):
         ({"problem.rows.lower": "29/4 1"}, "does not add up"),
         ({"problem.variables.upper": "inf inf inf"}, "an upper bound on the variable 'x'"),
         ({"problem.rows.lower": "1 9"}, "does not add up"),
+        ({"problem.rows.lower": "1 -inf"}, "does not add up"),
         ({"proof.duals": vector("0 0")}, "must stand alone"),
     ],
 )
@@ -171,3 +174,51 @@ def test_limits(monkeypatch, limit, changes):
     verify(OPTIMAL)
     with pytest.raises(Unreadable, match="past the limit"):
         verify(changed(OPTIMAL, changes))
+
+
+def test_a_hexadecimal_number_has_the_limit_on_digits():
+    with pytest.raises(Unreadable, match="length of a number"):
+        verify(changed(OPTIMAL, {"proof.point.entries": "3 1 0x" + "f" * 10**6}))
+
+
+@pytest.mark.parametrize("place", ["costs", "bounds", "point", "duals"])
+def test_sums_over_unrelated_denominators_are_past_a_limit(monkeypatch, place):
+    def certificate(denominators):
+        names, ones = list(map(str, range(40))), " ".join("1" * 40)
+        parts = {place: " ".join(["0", *(f"1/{q}" for q in denominators[1:])])}
+        zeros = ones.replace("1", "0")
+        problem = {
+            **OPTIMAL["problem"],
+            "costs": parts.get("costs", zeros if place == "point" else ones),
+            "variables": {"names": names, "lower": parts.get("bounds", zeros), "upper": ones},
+            "rows": {
+                "names": names,
+                "lower": zeros,
+                "upper": ones.replace("1", "inf"),
+                "variables": [" ".join(names)] + ["0"] * 39,
+                "coefficients": [ones] + ["1"] * 39,
+                "denominators": ones,
+            },
+        }
+        proof = {"point": vector(parts.get("point", ones)), "duals": vector(parts.get("duals", zeros))}
+        return envelope(problem, {"status": "bounded"}, proof)
+
+    monkeypatch.setattr(linear_program, "FRACTION_WORK", 4 * 10**6)
+    verify(certificate([2**64] * 40))
+    with pytest.raises(Unreadable, match="adding fractions"):
+        verify(certificate(range(2**64, 2**64 + 40)))
+
+
+def test_a_program_may_be_empty():
+    ranges = {"names": [], "lower": "", "upper": ""}
+    rows = {**ranges, "variables": [], "coefficients": [], "denominators": ""}
+    problem = {**OPTIMAL["problem"], "costs": "", "variables": ranges, "rows": rows}
+    claim = {"status": "optimal", "lower": "1", "upper": "1"}
+    assert verify(envelope(problem, claim, {"point": vector(""), "duals": vector("")})).upper == 1
+
+
+@pytest.mark.parametrize("costs", [f"1/{3**2000} {2**3000} 0", f"{2**3000} 1/{3**2000} 0"], ids=["a", "b"])
+def test_either_order_of_a_long_sum_counts(monkeypatch, costs):
+    monkeypatch.setattr(linear_program, "FRACTION_WORK", 10**6)
+    with pytest.raises(Unreadable, match="adding fractions"):
+        verify(changed(OPTIMAL, {"problem.costs": costs, "proof.duals": DELETE}))

@@ -7,6 +7,7 @@ from itertools import product
 import pytest
 
 from exactfl.check import Rejected, Unreadable, supply, verify
+from exactfl.check.kinds import joint_replenishment
 from exactfl.check.tree import Box
 from exactfl.supply import duals, routes
 from tests.supply import instances
@@ -90,6 +91,7 @@ def deliveries(**columns):
         (deliveries(periods="0 -1"), "not from 0 to the period of its demand"),
         (deliveries(periods="0"), "has 1 entries, not 2"),
         (deliveries(sources="0"), "has 1 entries, not 2"),
+        (deliveries(sources="0 1"), "not a source"),
         (deliveries(sources="0 4"), "not a source"),
         (deliveries(periods="0 1"), "not a source"),
         (deliveries(sources="0 6"), "not a source"),
@@ -105,6 +107,7 @@ def deliveries(**columns):
         ({f"{STEP}.shares": DELETE}, "shows only 'bounded'"),
         ({f"{STEP}.shares.amounts": "3"}, "shows only 'bounded'"),
         ({f"{STEP}.shares.amounts": "-1"}, "negative"),
+        ({f"{STEP}.shares": {"demands": "0 1", "periods": "0 0", "amounts": "2 -1"}}, "negative"),
         ({f"{STEP}.shares.amounts": "2 2"}, "has 2 entries, not 1"),
         ({f"{STEP}.shares.periods": "1"}, "not from 0 to the period"),
         ({f"{STEP}.shares": {"demands": "0 0", "periods": "0 0", "amounts": "2 2"}}, "repeats"),
@@ -142,6 +145,7 @@ def test_one_warehouse(changes, reason):
         ({"problem.nodes": []}, "must have a root"),
         ({"problem.nodes.0.setup_costs": "6 5"}, "shows only 'bounded'"),
         (deliveries(sources="2 0"), "not a source"),
+        (deliveries(sources="2 3"), "not a source"),
         ({f"{STEP}.prices": "21 60"}, "shows only 'bounded'"),
     ],
 )
@@ -171,6 +175,7 @@ def test_infeasibility_needs_a_bound_above_the_ceiling():
         {"problem.nodes.0.setup_costs": f"5 1/1{'0' * 7000}"},
         {f"{STEP}.scale": f"1{'0' * 19000}"},
         deliveries(amounts=f"1 1/1{'0' * 7000}"),
+        deliveries(amounts=f"1/1{'0' * 7000} 2"),
     ],
 )
 def test_long_denominators_are_past_a_limit(changes):
@@ -209,3 +214,47 @@ def test_any_multipliers_give_a_minorant_of_every_plan_in_the_box(family):
             minorant = supply.Relaxation(chain)(duals.stated(prices, shares, chain.denominator), box, "")
             assert minorant.least(Box(point, point)) <= Fraction(cost, chain.denominator), seed
     assert plans > 30
+
+
+@pytest.mark.parametrize(
+    ("holding", "price", "reason"),
+    [("9" * 300_000, "0", "problem's size"), ("0", "9" * 300_000, "size in bits of one step")],
+    ids=["rate", "price"],
+)
+def test_one_long_number_cannot_be_copied_into_every_period(holding, price, reason):
+    rest = " 0" * 9000
+    node = {"name": "N", "setup_costs": "0" + rest, "demands": rest[1:] + " 1", "holding": holding + rest}
+    step = {"multipliers": {"scale": "1", "prices": price}}
+    with pytest.raises(Unreadable, match=reason):
+        verify(changed(TREE, {"problem.periods": 9001, "problem.nodes": [node], "proof": {"tree": [step]}}))
+
+
+def test_a_route_with_long_numbers_counts_for_more(monkeypatch):
+    monkeypatch.setattr(supply, "ROUTES", 100)
+    verify(WAREHOUSE)
+    with pytest.raises(Unreadable, match="number of routes"):
+        verify(changed(WAREHOUSE, {f"{STEP}.prices": "7 " + "9" * 4000}))
+
+
+@pytest.mark.parametrize(
+    "changes", [{"problem.nodes.0.setup_costs": f"5 1/{2**500}"}, {f"{STEP}.scale": str(2**1000)}]
+)
+def test_long_denominators_count_towards_the_size_of_a_step(monkeypatch, changes):
+    monkeypatch.setattr(supply, "MEMORY", 3000)
+    verify(TREE)
+    with pytest.raises(Unreadable, match="size in bits of one step"):
+        verify(changed(TREE, changes))
+
+
+def test_a_share_may_be_zero():
+    shares = {"demands": "0 1", "periods": "0 0", "amounts": "2 0"}
+    assert verify(changed(PRODUCTION, {f"{STEP}.shares": shares})).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "slopes"), [(0, 1, [2, 5, 0, 2]), (1, 1, [0, 5, 2, 2]), (0, 0, [5, 5, -3, 2])]
+)
+def test_what_an_order_offers_its_parent_depends_on_its_box(low, high, slopes):
+    multipliers = {"scale": "1", "prices": "0 0", "shares": {**SHARES, "amounts": "5"}}
+    box = Box([0, 0, low, 0], [1, 1, high, 1])
+    assert joint_replenishment.relaxation(TREE["problem"])(multipliers, box, "").slopes == slopes

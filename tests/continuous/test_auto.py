@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from exactfl import solve
-from exactfl.check import verify
+from exactfl.check import gains, verify
 from tests.continuous.clouds import assert_encloses, random_problem
 from tests.support import DATA, EXAMPLES, needs_data
 
@@ -138,3 +138,11 @@ def test_published_values(name, centers):
     result = solve(folder / name, centers=centers, exponent=1 if name == "p654.tsp" else 2)
     assert float(result.upper) == pytest.approx(float(known[name, str(centers)]), rel=1e-9)
     assert result.gap <= Fraction(1, 100)
+
+
+@pytest.mark.parametrize("dimension", [2, 40])
+def test_the_search_keeps_within_the_checkers_limit_on_distances(monkeypatch, dimension):
+    monkeypatch.setattr(gains, "VISITS", 20_000)
+    points = np.random.default_rng(1).integers(0, 99, (45, dimension))
+    result = solve(problem(points, exponent="4/3", centers=3), time_limit=0.5)
+    assert verify(result.certificate).lower == result.lower

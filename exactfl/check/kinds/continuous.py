@@ -48,7 +48,7 @@ def derive(problem: object, proof: object) -> Finding:
     parts = fields.record(proof, "proof", "centers assignment grid tree")
     upper = _solution_cost(instance, parts["centers"], parts["assignment"])
     grid = fields.positive_integer(parts["grid"], "proof.grid")
-    limits.enforce(grid.bit_length(), points.GRID_BITS, "the number of bits in proof.grid")
+    points.limit_length([grid], points.GRID_BITS, "proof.grid")
     require(grid % instance.denominator == 0, "proof.grid must make every coordinate an integer")
     priced, leaves = _read_tree(instance, parts["tree"])
     bounds = parallel.each(partial(bound, instance, grid), priced)
@@ -78,11 +78,10 @@ def bound(instance: Points, grid: int, priced: Priced) -> Fraction:
     if "tangent" in step:
         require(case.most == 1, f"{where}.tangent needs a case with one cluster")
         place = fields.integers(step["tangent"], f"{where}.tangent", len(instance.coordinates[0]))
-        limits.enforce(max(map(abs, place)).bit_length(), points.GRID_BITS, "the number of bits in a place")
+        points.limit_length(place, points.GRID_BITS, "a place")
         return instance.opening_cost + Fraction(Gains(instance, grid).least_for_one(place), scale)
     prices = fields.integers(step["prices"], f"{where}.prices", len(instance.weights))
-    most_bits = points.GRID_BITS * -(-instance.exponent // 1)
-    limits.enforce(max(map(abs, prices)).bit_length(), most_bits, "the number of bits in a price")
+    points.limit_length(prices, points.price_bits(instance.exponent), "a price")
     gains = Gains(instance, grid)
     if "cover" in step:
         steps = fields.integers(step["cover"], f"{where}.cover")

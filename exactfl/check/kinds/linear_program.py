@@ -1,7 +1,7 @@
 """Linear programs: a feasible point, a bound from multipliers on the rows, a Farkas proof, or a ray."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import NamedTuple
@@ -13,6 +13,8 @@ from ..finding import Finding, enclosure
 # The length in bits of a vector's longest number, times the coefficients or the rows and variables.
 WORK = 2**38
 MEMORY = 2**34
+# Over all sums of fractions, the length in bits of each times that of the other's denominator.
+FRACTION_WORK = 2**44
 
 _HEXADECIMAL = re.compile(r"-?0x[0-9a-f]+")
 
@@ -34,6 +36,26 @@ class _Row(NamedTuple):
     denominator: int
 
 
+class _Adder:
+    """Unrelated denominators make a sum far longer than its terms, so the work is counted as it is done."""
+
+    def __init__(self) -> None:
+        self.work = 0
+
+    def add(self, a: _Exact, b: _Exact) -> _Exact:
+        total = a + b
+        if type(total) is not int:
+            self.work += _bits(a) * b.denominator.bit_length() + _bits(b) * a.denominator.bit_length()
+            limits.enforce(self.work, FRACTION_WORK, "the work of adding fractions")
+        return total
+
+    def total(self, terms: Iterable[_Exact]) -> _Exact:
+        total: _Exact = 0
+        for term in terms:
+            total = self.add(total, term)
+        return total
+
+
 class _Program(NamedTuple):
     sign: int
     """1 to minimise and -1 to maximise."""
@@ -42,6 +64,7 @@ class _Program(NamedTuple):
     variables: _Ranges
     rows: _Ranges
     matrix: list[_Row]
+    adder: _Adder
 
 
 class _Vector(NamedTuple):
@@ -86,7 +109,7 @@ def derive(problem: object, proof: object) -> Finding:
 
 
 def _slope(program: _Program, vector: _Vector) -> Fraction:
-    total = sum(cost * entry for cost, entry in zip(program.costs, vector.entries, strict=True) if entry)
+    total = program.adder.total(map(mul, program.costs, vector.entries))
     return Fraction(total) / vector.denominator
 
 
@@ -102,10 +125,12 @@ def _require_within(
     program: _Program, vector: _Vector, where: str, variables: _Ranges, rows: _Ranges
 ) -> None:
     entries = vector.entries
+    whole = all(type(entry) is int for entry in entries)
     for j, entry in enumerate(entries):
         _require_between(variables, j, entry, vector.denominator, where)
     for i, row in enumerate(program.matrix):
-        activity = sum(map(mul, row.coefficients, map(entries.__getitem__, row.variables)))
+        terms = map(mul, row.coefficients, map(entries.__getitem__, row.variables))
+        activity = sum(terms) if whole else program.adder.total(terms)
         _require_between(rows, i, activity, row.denominator * vector.denominator, where)
 
 
@@ -128,21 +153,20 @@ def _require_contradiction(program: _Program, farkas: _Vector) -> None:
 
 def _least(program: _Program, costs: Sequence[_Exact], duals: _Vector, sign: int, where: str) -> Fraction:
     """A lower bound on sign * costs . x, from costs . x = duals . (A x) + (costs - duals A) . x."""
-    priced: list[_Exact] = [0] * len(costs)
+    reduced = [cost * duals.denominator for cost in costs]
     for dual, row in zip(duals.entries, program.matrix, strict=True):
         if dual:
             quotient, rest = divmod(dual, row.denominator)
             weight = Fraction(dual) / row.denominator if rest else quotient
             for j, coefficient in zip(row.variables, row.coefficients, strict=True):
-                priced[j] += weight * coefficient
-    reduced = [cost * duals.denominator - price for cost, price in zip(costs, priced, strict=True)]
-    total = _least_over(program.rows, duals.entries, sign, where)
-    return Fraction(total + _least_over(program.variables, reduced, sign, where)) / duals.denominator
+                reduced[j] = program.adder.add(reduced[j], weight * -coefficient)
+    sides = ((program.rows, duals.entries), (program.variables, reduced))
+    terms = (term for ranges, weights in sides for term in _extremes(ranges, weights, sign, where))
+    return sign * Fraction(program.adder.total(terms)) / duals.denominator
 
 
-def _least_over(ranges: _Ranges, weights: Sequence[_Exact], sign: int, where: str) -> _Exact:
-    """The least value of sign * weights . z with each z in its range."""
-    total: _Exact = 0
+def _extremes(ranges: _Ranges, weights: Sequence[_Exact], sign: int, where: str) -> Iterable[_Exact]:
+    """The terms of weights . z, with each z at the end of its range where sign times the term is least."""
     for k, weight in enumerate(weights):
         if weight:
             rising = (weight > 0) == (sign > 0)
@@ -151,8 +175,7 @@ def _least_over(ranges: _Ranges, weights: Sequence[_Exact], sign: int, where: st
                 side = "a lower" if rising else "an upper"
                 raise Rejected(f"{where} needs {side} bound on the {ranges.noun} {ranges.names[k]!r}")
             if bound:
-                total += weight * bound
-    return sign * total
+                yield weight * bound
 
 
 def _read(problem: object) -> _Program:
@@ -178,7 +201,7 @@ def _read(problem: object) -> _Program:
         matrix.append(_Row(support, numerators, denominator))
     constant = fields.rational(parts["constant"], "problem.constant")
     sign = 1 if sense == "minimize" else -1
-    return _Program(sign, [costs[word] for word in words], constant, variables, rows, matrix)
+    return _Program(sign, [costs[word] for word in words], constant, variables, rows, matrix, _Adder())
 
 
 def _ranges(table: dict[str, object], noun: str) -> _Ranges:
@@ -197,19 +220,21 @@ def _ranges(table: dict[str, object], noun: str) -> _Ranges:
 
 def _vector(value: object, where: str, length: int, program: _Program) -> _Vector:
     parts = fields.record(value, where, "entries denominator")
-    denominator = _long_number(fields.text(parts["denominator"], f"{where}.denominator"), where)
-    if not isinstance(denominator, int) or denominator <= 0:
-        raise Rejected(f"{where}.denominator must be a positive integer")
+    stated = fields.text(parts["denominator"], f"{where}.denominator")
+    denominator = int(_long_number(stated, where))
+    require("/" not in stated and denominator > 0, f"{where}.denominator must be a positive integer")
     words = _words(parts["entries"], f"{where}.entries", length)
     numbers = {word: _long_number(word, where) for word in dict.fromkeys(words)}
-    bits = max(
-        n.numerator.bit_length() + n.denominator.bit_length() for n in (denominator, *numbers.values())
-    )
+    bits = max(map(_bits, (denominator, *numbers.values())))
     bits += max((row.denominator.bit_length() for row in program.matrix), default=0)
     coefficients = sum(len(row.variables) for row in program.matrix)
     limits.enforce(bits * coefficients, WORK, f"the work of checking {where}")
     limits.enforce(bits * (len(program.costs) + len(program.matrix)), MEMORY, f"the size of {where}")
     return _Vector([numbers[word] for word in words], denominator)
+
+
+def _bits(number: _Exact) -> int:
+    return number.numerator.bit_length() + number.denominator.bit_length()
 
 
 def _words(value: object, where: str, length: int) -> list[str]:

@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from ...budget import Budget
-from ...check.gains import SAMPLE_SIZE, VISITS, sample_factor
+from ...check.gains import SAMPLE_SIZE, sample_factor
 from ...check.kinds.continuous import RULES, Priced, bound
 from ...numbers import vector_text
 from ..network import Floats, Mask
@@ -119,8 +119,8 @@ class Bounding:
         for size in sizes:
             cells = multiset_count(space.count, size) * space.count
             seconds = self._sample_seconds(size)
-            too_large = (
-                cells > VISITS if size == 1 else cells * max(space.dimension / space.count, 1) > _SAMPLE_CELLS
+            too_large = cells > self.tree.most_visits or (
+                size > 1 and cells * max(space.dimension / space.count, 1) > _SAMPLE_CELLS
             )
             if (
                 not self._is_open(node)

@@ -14,8 +14,6 @@ from ..network import Floats
 from .covering import Cover, Covering
 from .space import Space
 
-_MOST_VISITS = gains.VISITS // 10
-
 
 @dataclass(eq=False)
 class Node:
@@ -37,6 +35,7 @@ class ProofTree:
         self.nodes = [self.root]
         self._began = time.monotonic(), time.process_time()
         self._visit_seconds = min(self._time_a_visit() for _ in range(3))
+        self.most_visits = gains.VISITS // Gains(space.exact, space.grid).effort
         self.checking = 8 * space.count * self.visit_seconds
         budget.reserve(self.checking)
 
@@ -60,7 +59,8 @@ class ProofTree:
         def affordable(visits: int) -> bool:
             seconds = visits * self.visit_seconds
             spare = self.budget.remaining() + node.seconds
-            return visits < _MOST_VISITS and seconds < min(spare, most_seconds) and not self.budget.expired()
+            allowed = visits < self.most_visits // 4
+            return allowed and seconds < min(spare, most_seconds) and not self.budget.expired()
 
         cover = Covering(self.space, prices, level, tolerance, node.case.rules).run(affordable)
         if cover is not None:
