@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
 from math import floor
+from typing import NamedTuple
 
 from . import fields, limits, refutation
 from .circles import Container
 from .errors import require
-from .stock import COUNT_BITS, PI_BELOW, Stock, up
+from .stock import COUNT_BITS, PI_BELOW, Stock, effort, limit_effort, up
 
 SIZES = 200
 STEPS = 2 * 10**7
@@ -19,6 +20,16 @@ STEPS = 2 * 10**7
 _WHOLE = 2**64
 
 Configuration = tuple[int, ...]
+
+
+class _Partial(NamedTuple):
+    """The counts of the first few sizes."""
+
+    counts: Configuration
+    held: int
+    room: int
+    rivals: list[Configuration]
+    """The partial sums of each excluded configuration that the counts cover so far."""
 
 
 def share(container: Container) -> Fraction:
@@ -35,8 +46,11 @@ def bound(value: object, where: str, container: Container, stock: Stock) -> int:
     decreasing = bool(sizes) and all(a > b for a, b in pairwise([*sizes, Fraction(0)]))
     require(decreasing, f"{where}.sizes must be positive and decrease")
     weights = _naturals(given["weights"], f"{where}.weights", len(sizes))
+    entries = fields.array(given["excluded"], f"{where}.excluded")
+    uses = len(stock) + len(sizes) * (1 + len(entries))
+    limit_effort(uses * effort([*container.numbers, *sizes]), where)
     excluded = []
-    for k, entry in enumerate(fields.array(given["excluded"], f"{where}.excluded")):
+    for k, entry in enumerate(entries):
         place = f"{where}.excluded[{k}]"
         parts = fields.record(entry, place, "counts refutation")
         counts = _naturals(parts["counts"], f"{place}.counts", len(sizes))
@@ -72,25 +86,35 @@ def remaining(
 
     One configuration covers another if each of its partial sums is at least as large.
     """
-    areas = [floor(share(container) * size * size * _WHOLE) for size in sizes]
+    unit = share(container) * _WHOLE
+    areas = [floor(unit * size * size) for size in sizes]
     sums = [tuple(accumulate(counts)) for counts in excluded]
-    pending: list[tuple[Configuration, int, int, list[Configuration]]] = [((), 0, _WHOLE, sums)]
+    pending: list[Iterator[_Partial]] = [iter([_Partial((), 0, _WHOLE, sums)])]
     steps = 0
     while pending:
-        # `rivals` are the excluded configurations that `start` covers so far.
-        start, held, room, rivals = pending.pop()
-        k = len(start)
+        if (partial := next(pending[-1], None)) is None:
+            pending.pop()
+            continue
+        counts, held, room, rivals = partial
+        k = len(counts)
         most = min([supply[k], *(rival[-1] - held - 1 for rival in rivals)])
         most = min(most, room // areas[k]) if areas[k] else most
         last = k == len(sizes) - 1
         steps += (1 if last else most + 1) * (len(sizes) + len(rivals))
         limits.enforce(steps, STEPS, "the work of listing configurations")
         if last:
-            yield (*start, most)
-            continue
-        for count in range(most + 1):
-            still = [rival for rival in rivals if rival[k] <= held + count]
-            pending.append(((*start, count), held + count, room - count * areas[k], still))
+            yield (*counts, most)
+        else:
+            pending.append(_extensions(partial, most, areas[k]))
+
+
+def _extensions(partial: _Partial, most: int, area: int) -> Iterator[_Partial]:
+    """With each count of the next size, one at a time, so that memory does not grow with `most`."""
+    counts, held, room, rivals = partial
+    k = len(counts)
+    for count in range(most, -1, -1):
+        still = [rival for rival in rivals if rival[k] <= held + count]
+        yield _Partial((*counts, count), held + count, room - count * area, still)
 
 
 def _naturals(value: object, where: str, length: int) -> list[int]:

@@ -1,6 +1,6 @@
 """A stock of circles, and layouts with a number of copies that use it up. For bins and for strips."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from math import floor
@@ -8,10 +8,11 @@ from typing import Any
 
 from . import circles, fields, limits
 from .errors import Rejected, require
-from .number_field import Algebraic, Real, Root, in_words
+from .number_field import Algebraic, Real, Root, in_words, parts
 from .numerals import brief
 
 COUNT_BITS = 256
+LONG_WORK = 2 * 10**6
 PI_BELOW = Fraction(3141592653589793238462643383279, 10**30)
 
 _GRID = 10**60
@@ -50,11 +51,23 @@ def squares(stock: Stock) -> Fraction:
     return down(circles.total([count * down(radius) ** 2 for radius, count in stock]))
 
 
+def effort(numbers: Iterable[Real]) -> int:
+    """The cost of one use of the longest number: the square of its length in whole units of 1,024 bits."""
+    lengths = (sum(c.bit_length() for c in (*top, bottom)) for top, bottom in map(parts, numbers))
+    return (max(lengths, default=0) // 1024) ** 2
+
+
+def limit_effort(amount: int, where: str) -> None:
+    """A long number is written once, but a proof can use it any number of times."""
+    limits.enforce(amount, LONG_WORK, f"the work on long numbers in {where}")
+
+
 class Tally:
     """Counts the circles that layouts place."""
 
     def __init__(self, stock: Stock) -> None:
         self._stock, self._placed = stock, [0] * len(stock)
+        self._efforts, self._work = [effort([radius]) for radius, _ in stock], 0
 
     def add(self, layout: dict[str, Any], where: str, container: circles.Container) -> int:
         """Check that the layout is a packing in the container. Returns its number of copies."""
@@ -62,6 +75,9 @@ class Tally:
         limits.enforce(copies.bit_length(), COUNT_BITS, f"the number of bits in {where}.copies")
         members = fields.integers(layout["circles"], f"{where}.circles")
         require(all(0 <= k < len(self._stock) for k in members), f"{where}.circles names no radius")
+        least = effort(container.numbers)
+        self._work += least + sum(max(least, self._efforts[k]) for k in members)
+        limit_effort(self._work, where)
         x, y = (fields.rationals(layout[axis], f"{where}.{axis}", len(members)) for axis in "xy")
         radii = [self._stock[k][0] for k in members]
         circles.require_valid(circles.Placement(container, x, y, radii), where)

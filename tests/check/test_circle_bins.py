@@ -1,15 +1,19 @@
 """Each condition of the kinds circle-bins and circle-strip, broken alone."""
 
 import random
+import tracemalloc
 from fractions import Fraction
 from itertools import accumulate, product
+from math import isqrt
 
 import pytest
 
-from exactfl.check import Unreadable, verify
+from exactfl.check import Unreadable, configurations, verify
 from exactfl.check.circles import Container
 from exactfl.check.configurations import remaining, share
 from exactfl.check.kinds import circle_bins, circle_strip
+from exactfl.check.number_field import Root
+from exactfl.check.stock import down, squares, stock_in_words, up
 from tests.support import DELETE, assert_rejected, changed, envelope
 
 F = Fraction
@@ -203,3 +207,116 @@ def test_the_chain_of_wide_circles():
     assert circle_strip.by_exclusion(1, [(F("0.34"), 5), (F("0.1"), 1)]) == F("3.08")
     # Radii 0.5 and 0.34 need 0.84 + sqrt(0.68), which is 1.66.
     assert circle_strip.by_exclusion(1, [(F(1, 2), 1), (F("0.34"), 1)]) == F("1.6")
+
+
+def test_listing_needs_little_memory():
+    tracemalloc.start()
+    try:
+        first = next(remaining(SQUARE, [F(1, 10**4), F(1, 10**5)], [10**5] * 2, []))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert first == (10**5, 10**5)
+    assert peak < 10**6
+
+
+def test_the_steps_of_a_listing(monkeypatch):
+    # The root has 2 extensions and 1 rival, and one extension keeps the rival: 2 * 3 + 3 + 2.
+    arguments = SQUARE, [F(1, 4), F(1, 5)], [1, 3], [(1, 1)]
+    monkeypatch.setattr(configurations, "STEPS", 11)
+    assert list(remaining(*arguments)) == [(1, 0), (0, 3)]
+    monkeypatch.setattr(configurations, "STEPS", 10)
+    with pytest.raises(Unreadable, match="listing configurations"):
+        list(remaining(*arguments))
+
+
+LONG = "1" + "0" * 31_000
+MANY = " ".join(["0"] * 300)
+THRONG = {"copies": "1", "circles": MANY, "x": MANY, "y": MANY}
+WIDE = {"problem.container.rectangle": f"0 0 {LONG} 1"}
+
+
+@pytest.mark.parametrize(
+    ("certificate", "changes", "reason"),
+    [
+        (BINS, {"problem.radii": f"{LONG} 1/20", "proof.bins": [THRONG]}, "long numbers in proof.bins"),
+        (BINS, {**WIDE, "proof.bins": [THRONG]}, "long numbers in proof.bins"),
+        (BINS, {**WIDE, "proof.bins": [ALONE] * 70}, r"long numbers in proof.bins\[66\]"),
+        (BINS, {**WIDE, f"{DUAL}.excluded": [{}] * 99}, "long numbers in proof.configurations"),
+        (BINS, {f"{DUAL}.sizes": f"1 1/{LONG}", f"{DUAL}.excluded": [{}] * 99}, "long numbers"),
+        (TALLER, {"problem.gamma": LONG, "proof.augmented": [THRONG]}, "long numbers in proof.augmented"),
+        (STRIP, {"proof.blocks": [{**THRONG, "length": LONG}]}, "long numbers in proof.blocks"),
+        (BINS, {"proof.bins.0.copies": str(2**256)}, "bits in proof.bins"),
+        (BINS, {f"{DUAL}.weights": f"{2**256} 0"}, "bits in an entry"),
+        (BINS, {f"{DUAL}.sizes": " ".join(f"1/{k}" for k in range(1, 202))}, "length of proof.conf"),
+    ],
+)
+def test_limits(certificate, changes, reason):
+    with pytest.raises(Unreadable, match=reason):
+        verify(changed(certificate, changes))
+
+
+def test_a_long_number_may_be_used_a_few_times():
+    assert verify(changed(BINS, {"problem.radii": f"9/20 1/{LONG}", DUAL: DELETE})).lower == 3
+
+
+def test_irrational_numbers_are_rounded_to_weaken_each_bound():
+    root = Root([1, 0, -2], F(7, 5), F(3, 2), "root").number([1, 0])
+    below = F(isqrt(2 * 10**120), 10**60)
+    above = below + F(1, 10**60)
+    assert (down(root), up(root)) == (below, above)
+    assert squares([(root, 3)]) == 3 * below**2
+    assert share(Container("disc", (0, 0, root * F(1, 2)))) == 4 / above**2
+    assert circle_strip.by_area(root, [(1, 1)]) == circle_strip.by_area(above, [(1, 1)])
+    assert circle_strip.by_exclusion(root, [(F(1, 2), 2)]) == circle_strip.by_exclusion(above, [(F(1, 2), 2)])
+    assert circle_strip.by_exclusion(3, [(root, 1)]) == 2 * below
+
+
+def test_subjects():
+    assert verify(TALLER).subject == (
+        "the least number of bins that hold circles (3 of radius 0.45, 3 of radius 0.05), each bin the"
+        " rectangle from (0, 0) to (1, 1); augmented_bins is a number that suffices"
+        " if each is 2 times as tall"
+    )
+    assert verify(STRIP).subject.endswith("a strip of width 1 that holds circles (4 of radius 0.25)")
+    assert stock_in_words([]) == "circles (none)"
+    stock = [(k, 2) for k in range(10, 0, -1)]
+    assert stock_in_words(stock).endswith("2 of radius 3, 4 smaller)")
+    assert stock_in_words(stock[:8]).endswith("2 of radius 3)")
+
+
+def test_points_and_no_circles():
+    block = {"copies": "2", "length": "0", "circles": "0 0", "x": "0 0", "y": "0 0"}
+    points = {"problem.radii": "0", "proof": {"blocks": [block]}, "claim": {"status": "optimal"}}
+    assert verify(changed(STRIP, points))[2:4] == (0, 0)
+    nothing = {"problem.radii": "", "problem.counts": "", "claim": {"status": "optimal"}}
+    assert verify(changed(STRIP, {**nothing, "proof": {"blocks": []}}))[2:4] == (0, 0)
+    assert verify(changed(BINS, {**nothing, "proof": {"bins": []}}))[2:4] == (0, 0)
+
+
+def test_circles_below_the_last_size_are_left_out():
+    stock = [(F(1, 2), 1), (F(1, 3), 2), (F(1, 4), 4), (F(1, 5), 8), (0, 16)]
+    assert configurations.rounded_counts(stock, [F(2, 5), F(1, 4)]) == [1, 6]
+
+
+def test_areas_are_rounded_down():
+    # 2^64 / 9 is 7/9 above an integer, and nine such areas are exactly the disc's.
+    disc = Container("disc", (0, 0, 1))
+    assert list(remaining(disc, [F(1, 3)], [20], [])) == [(9,)]
+    assert list(remaining(disc, [F(1, 2**40)], [2**90], [])) == [(2**90,)]
+
+
+def test_steps_are_rounded_down():
+    # The step is just under 10^-20.
+    radius = (1 + F(9, 10**41)) / 4
+    assert circle_strip.by_exclusion(1, [(radius, 2)]) == 2 * radius
+
+
+def test_a_taller_bin_grows_by_its_height():
+    raised = {
+        "problem.container.rectangle": "0 1 1 2",
+        "proof.bins.0.y": "29/20 39/20",
+        "proof.augmented.0.y": "3/2 5/2 2 2",
+        "proof.augmented.1.y": "29/20 39/20",
+    }
+    assert_rejected(changed(TALLER, raised), {"problem.gamma": "9/10"}, "crosses the container's top")
