@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 import exactfl
+from exactfl.supply import reduce_to_assembly
 
 from ..checks import Steps, erratum
 from ..result import Step
@@ -260,4 +261,36 @@ def _rising_holding() -> Steps:
         f"one node with K = 1, and one demand with H = {holding}: the wave starts with a budget of {budget}, "
         f"above the optimum of {optimum}, so H must not rise with the period",
         budget > optimum,
+    )
+
+
+@erratum(
+    "idle-node",
+    "Pedrosa (2014), Observation 4.1",
+    "an alpha-approximation of the assembly problem gives a plan within alpha + eps",
+)
+def _idle_node() -> Steps:
+    alpha, eps, joint, idle, rate = 2, 1, 1, 100, 50
+    nodes = [
+        {"name": "root", "setup_cost": joint},
+        {"name": "busy", "parent": "root", "setup_cost": 0, "demands": [0, 1], "holding": rate},
+        {"name": "idle", "parent": "root", "setup_cost": idle},
+    ]
+    optimum = exactfl.solve({"problem": "joint-replenishment", "nodes": nodes}).upper
+    assert optimum is not None
+    # There is one copy of the horizon, and period 0 orders at every node.
+    setups, early = joint + idle, joint + rate
+    yield Step(
+        f"an idle node has K = {idle}: the set-up costs sum to {setups}, and the optimum is {optimum}",
+        setups > optimum,
+    )
+    yield Step(
+        f"ordering a period early costs {setups + early} in the assembly problem, within alpha = {alpha} "
+        f"of {setups + optimum}, but its plan costs {early}, above {(alpha + eps) * optimum} at eps = {eps}",
+        setups + early <= alpha * (setups + optimum) and early > (alpha + eps) * optimum,
+    )
+    ours = reduce_to_assembly({"nodes": nodes}, factor=alpha, epsilon=eps)
+    yield Step(
+        f"our reduction drops that node, and its set-up costs sum to {sum(ours.setup_costs)}",
+        "idle" not in ours.items and ours.copies == 1 and sum(ours.setup_costs) <= optimum,
     )
