@@ -132,32 +132,41 @@ def _exp(x: int, bits: int, up: bool) -> int:
     if x < 0:
         return _divide(1 << 2 * bits, _exp(-x, bits, not up), up)
     halvings = isqrt(bits) + (x >> bits).bit_length() + 1
-    fine, small = bits + 2 * halvings, x << halvings
-    total = term = 1 << fine
-    count = 0
-    while term > 1:
-        count += 1
-        term = _divide(_shift(term * small, fine, up), count, up)
-        total += term
-    total += term * up  # Each term is at most half the last, so the tail is at most the last.
+    fine = bits + 2 * halvings
+    total = _exp_series(x << halvings, fine, up)
     for _ in range(halvings):
         total = _shift(total * total, fine, up)
     return _shift(total, fine - bits, up)
 
 
+def _exp_series(x: int, bits: int, up: bool) -> int:
+    """For 0 <= x <= 1/2."""
+    total = term = 1 << bits
+    count = 0
+    while term > 1:
+        count += 1
+        term = _divide(_shift(term * x, bits, up), count, up)
+        total += term
+    return total + term * up  # Each term is at most half the last, so the tail is at most the last.
+
+
 def _log(x: int, bits: int, up: bool) -> int:
-    """Take square roots down to y < 2, then sum log y = 2 (z + z^3/3 + ...) for z = (y - 1) / (y + 1)."""
+    """Take square roots down to below 2, sum the series, and double back."""
     if x < 1 << bits:
         return -_log(_divide(1 << 2 * bits, x, not up), bits, not up)
     halvings = isqrt(bits) // 4 + (x >> bits).bit_length().bit_length() + 1
-    fine = bits + 2 * halvings
-    one, y = 1 << fine, x << 2 * halvings
+    fine, y = bits + 2 * halvings, x << 2 * halvings
     for _ in range(halvings):
         y = _sqrt(y, fine, up)
-    total = power = _divide((y - one) << fine, y + one, up)
-    square, odd = _shift(power * power, fine, up), 1
+    return _shift(_log_series(y, fine, up), halvings, up)
+
+
+def _log_series(y: int, bits: int, up: bool) -> int:
+    """For 1 <= y <= 2: log y = 2 (z + z^3/3 + ...), where z = (y - 1) / (y + 1)."""
+    one = 1 << bits
+    total = power = _divide((y - one) << bits, y + one, up)
+    square, odd = _shift(power * power, bits, up), 1
     while power > 1:
-        power, odd = _shift(power * square, fine, up), odd + 2
+        power, odd = _shift(power * square, bits, up), odd + 2
         total += _divide(power, odd, up)
-    total += power * up  # As z^2 < 1/2, the tail is at most the last power.
-    return _shift(total, halvings - 1, up)
+    return 2 * (total + power * up)  # As z^2 < 1/2, the tail is at most the last power.

@@ -4,9 +4,9 @@ docs/certificates/factor-revealing.md states them. Points are written as *levels
 or their square roots where costs are squared. In levels every triangle inequality is linear.
 """
 
-from bisect import bisect_left, insort
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from heapq import heappop, heappush
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -56,15 +56,19 @@ def totals(program: Program, point: object, where: str) -> Totals:
     alpha, d = [a * top for a in alpha], [e * top for e in d]
     budgets, distances = [a**program.power for a in alpha], [e**program.power for e in d]
 
-    later = list(_surpluses(reversed(budgets), reversed(distances), program.diagonal))[::-1]
     if program.switching:
         m = [max(need, 0) for need in accumulate(reversed(needs), max)][::-1]
+        later = _later_offers(program, budgets, distances)
         earlier = _surpluses(m, (2 * e for e in d), own=False)
         rows = [a + level ** (program.power - 1) * b for a, level, b in zip(later, m, earlier, strict=True)]
     else:
         reach = min(a + e for a, e in zip(alpha, d, strict=True))
         require(max(needs) <= reach, f"{where} breaks a triangle inequality")
-        rows = _interval_rows(budgets, distances) if program.intervals else later
+        rows = (
+            _interval_rows(budgets, distances)
+            if program.intervals
+            else _later_offers(program, budgets, distances)
+        )
     return Totals(sum(budgets), max(rows), sum(distances))
 
 
@@ -85,10 +89,20 @@ def _interval_rows(budgets: list[int], distances: list[int]) -> list[int]:
     ]
 
 
+def _later_offers(program: Program, budgets: list[int], distances: list[int]) -> list[int]:
+    return list(_surpluses(reversed(budgets), reversed(distances), program.diagonal))[::-1]
+
+
 def _surpluses(bids: Iterable[int], prices: Iterable[int], own: bool) -> Iterator[int]:
-    """For each bid, the sum of max(bid - price, 0) over the prices before it, and its own if asked."""
-    seen: list[int] = []
+    """For each bid, the sum of max(bid - price, 0) over the prices before it, and its own if asked.
+
+    Bids must not rise, so a price that is above one bid can be dropped for good.
+    """
+    negated: list[int] = []
+    total = 0
     for bid, price in zip(bids, prices, strict=True):
-        count = bisect_left(seen, bid)
-        yield bid * count - sum(seen[:count]) + (max(bid - price, 0) if own else 0)
-        insort(seen, price)
+        while negated and -negated[0] > bid:
+            total += heappop(negated)
+        yield bid * len(negated) - total + (max(bid - price, 0) if own else 0)
+        heappush(negated, -price)
+        total += price

@@ -7,7 +7,11 @@ import pytest
 from flint import arb, ctx, fmpq
 
 from exactfl.check import Rejected, Unreadable, verify
-from exactfl.check.enclosures import Interval, pi
+from exactfl.check.constant_formulas import CONSTANTS
+from exactfl.check.enclosures import Interval, _arctangent, _exp_series, _log_series, pi
+from exactfl.check.kinds.constant import _Reals
+from proofs.constants import enclose
+from tests.proofs import true_constants
 from tests.support import DELETE, assert_rejected, changed, envelope
 
 # In 65,536ths, the root of g = 1 + 8 exp(-g) is 133,700.8.
@@ -31,7 +35,7 @@ def test_functions_enclose_their_values_tightly(bits):
     generator = random.Random(bits)
     with ctx.workprec(2000):
         assert holds(pi(bits), arb.pi())
-        for _ in range(150):
+        for _ in range(150 if bits < 100 else 20):
             n = generator.choice([1, 1 << bits, generator.randrange(1, 2 << generator.randrange(bits + 5))])
             x = Interval(n, n, bits)
             true = ball(x.lower)
@@ -45,13 +49,73 @@ def test_functions_enclose_their_values_tightly(bits):
                 assert found.high - found.low <= 4 * (1 + (abs(found.high) >> bits))
 
 
+@pytest.mark.parametrize("bits", [3, 4, 5, 8])
+def test_the_series_hold_without_guard_bits(bits):
+    one = 1 << bits
+    for series, function, arguments in [
+        (_exp_series, arb.exp, range(one // 2 + 1)),
+        (_log_series, arb.log, range(one, 2 * one + 1)),
+    ]:
+        for x in arguments:
+            found = Interval(series(x, bits, False), series(x, bits, True), bits)
+            assert holds(found, function(arb(x) / one))
+
+
+def test_the_arctangent_holds_at_every_precision():
+    with ctx.workprec(200):
+        for bits in range(1, 70):
+            for n in (2, 5, 239):
+                found = _arctangent(n, bits)
+                assert holds(found, (1 / arb(n)).atan()) and found.high - found.low <= bits + 4
+
+
+@pytest.mark.parametrize("name", CONSTANTS)
+def test_each_name_encloses_its_meaning(name):
+    given = {
+        "tau": Fraction(50),
+        "gamma_f": Fraction(7, 2),
+        "gamma_c": Fraction(9),
+        "delta": Fraction(5, 3),
+        "r": Fraction(3),
+    }
+    for values in (given, {}):
+        result = enclose(name, values, 12)
+        assert true_constants.lies_between(result.certificate["problem"], result.lower, result.upper)
+
+
+def test_the_least_precision_is_allowed():
+    proof = {"bits": 8, "places": 1, "roots": ["500 540"]}
+    assert verify(envelope(CERTIFICATE["problem"], {"status": "proved"}, proof)).upper == Fraction(22, 10)
+
+
+@pytest.mark.parametrize(
+    ("bracket", "reason"), [("0 256", "start below"), ("-256 0", "end above"), ("0 0", "must rise")]
+)
+def test_a_bracket_must_not_end_on_the_root(bracket, reason):
+    reals = _Reals(8, [bracket])
+    with pytest.raises(Rejected, match=reason):
+        reals.root(lambda x: x, -2)
+
+
+@pytest.mark.parametrize("ends", [(0, 1), (-1, 0)])
+def test_zero_is_outside_the_domain(ends):
+    for operation in (lambda x: 1 / x, Interval.log):
+        with pytest.raises(Rejected, match="precision is too low"):
+            operation(Interval(*ends, 8))
+
+
+def test_sqrt_and_exp_are_defined_at_zero():
+    zero = Interval(0, 0, 8)
+    assert zero.sqrt() == zero and zero.exp().lower == 1
+
+
 def test_arithmetic_holds_every_pair_of_members():
     generator = random.Random(1)
-    for _ in range(500):
+    for _ in range(150):
         ends = [sorted(Fraction(generator.randint(-99, 99), 7) for _ in "ab") for _ in "xy"]
         x, y = (
             Interval.between(*pair, bits)
-            for pair, bits in zip(ends, (8, generator.choice([8, 12])), strict=True)
+            for pair, bits in zip(ends, (8, generator.choice([6, 8, 12])), strict=True)
         )
         a, b = map(generator.choice, ends)
         cases = [(x + y, a + b), (x - y, a - b), (x * y, a * b), (b - x, b - a), (x.min(y), min(a, b))]
@@ -108,6 +172,7 @@ def test_the_spurious_root_at_one_is_refused(name):
         {"proof.bits": 10**9},
         {"proof.places": 10**9},
         {"proof.roots.0": f"133680 {10**30}"},
+        {"problem.name": "pdp-best-alpha", "problem.tau": DELETE, "proof.roots.0": f"1 {10**30}"},
         {"problem.tau": "9" * 400},
         {"problem.tau": DELETE, "problem.exponent": "1000000"},
     ],

@@ -1,4 +1,4 @@
-"""Each condition of the factor-revealing kind, broken alone, and damaged proofs against the true optimum."""
+"""Each condition of the factor-revealing kind, broken alone, and its sums against a literal rendering."""
 
 import random
 from fractions import Fraction
@@ -7,7 +7,10 @@ import pytest
 
 from exactfl.check import Rejected, Unreadable, verify
 from exactfl.check.certificate import derive
-from proofs import prove
+from exactfl.check.greedy_points import _surpluses
+from exactfl.check.kinds.factor_revealing import NAMES, parameters
+from exactfl.numbers import vector_text
+from tests.proofs import printed
 from tests.support import DELETE, assert_rejected, changed, envelope
 
 PROVED = {"status": "proved"}
@@ -59,13 +62,14 @@ RAY = envelope(
         (A1, {"problem.tau": "3"}, "unknown key 'tau'"),
         (A1, {"problem.program": "y"}, '"z" or "x"'),
         (A1, {"problem.name": "a1-squared"}, "lacks the key 'anchor'"),
+        (A1, {"proof.point.d": f"1 {2**128 + 1}"}, "entry above"),
+        (A1, {"proof.dual.cuts.weights": "0"}, "budget without weight"),
         (A1, {"claim.lower": "11/10"}, "above the proved 1"),
         (A1, {"claim.upper": "39/10"}, "below the proved 4"),
         (A1, {"proof.dual": DELETE}, "shows only 'undecided'"),
         (A1, {"proof.point.alpha": "2 1"}, "alpha decreases"),
         (A1, {"proof.point.alpha": "1 3"}, "triangle inequality"),
         (A1, {"proof.point.d": "2 -1"}, "entry below 0"),
-        (A1, {"proof.point.d": f"1 {2**129}"}, "entry above"),
         (A1, {"proof.point": {"alpha": "0 0", "d": "0 0"}}, "has no cost"),
         (A1, {"proof.dual.floors": "0 0"}, "negative weight on m"),
         (A1, {"proof.dual.floors": "2 -1"}, "entry below 0"),
@@ -112,34 +116,120 @@ def test_a3_takes_the_worse_of_its_two_factors():
 
 @pytest.mark.parametrize(
     ("certificate", "changes"),
-    [(A1, {"problem.k": 10**6}), (A2C, {"problem.k": 20_000}), (A2C, {"problem.gamma_f": "9" * 50})],
+    [
+        (A1, {"problem.k": 50_001}),
+        (RELAXED, {"problem.k": 10_001}),
+        (A2C, {"problem.k": 10_001}),
+        (A2C, {"problem.gamma_f": "9" * 50}),
+    ],
 )
 def test_limits(certificate, changes):
     with pytest.raises(Unreadable, match="past the limit"):
         verify(changed(certificate, changes))
 
 
-def vectors(part, path):
-    for key, value in part.items():
-        yield from vectors(value, f"{path}.{key}") if isinstance(value, dict) else [(f"{path}.{key}", value)]
+def test_a1_takes_more_clients_than_the_dense_programs():
+    assert_rejected(A1, {"problem.k": 50_000}, "2 entries, not 50000")
 
 
-@pytest.mark.parametrize("name", ["a1-squared", "a1-relaxed", "a2-squared", "a2-relaxed", "a2c-squared"])
-@pytest.mark.parametrize("program", "zx")
-def test_no_damage_moves_a_bound_past_the_optimum(name, program):
-    result, generator, accepted = prove(name, k=5, program=program), random.Random(name), 0
-    assert result.upper - result.lower < 1e-5
-    for _ in range(300):
-        changes = {}
-        for path, text in generator.sample(list(vectors(result.certificate["proof"], "proof")), 2):
-            factor = generator.choice([1e-8, 1e-3, 0.1, 1])
-            words = [int(int(word) * (1 + factor * generator.uniform(-1, 1)) + 0.5) for word in text.split()]
-            changes[path] = " ".join(map(str, words))
-        damaged = changed(result.certificate, changes)
-        try:
-            finding = derive(damaged["problem"], damaged["proof"])
-        except Rejected:
-            continue
-        accepted += 1
-        assert finding.lower <= result.upper and finding.upper >= result.lower
-    assert accepted > 20
+def test_a_point_of_a1_is_summed_without_visiting_every_pair():
+    class Counted(int):
+        sums = 0
+
+        def __radd__(self, other):
+            Counted.sums += 1
+            return int(self) + other
+
+    assert list(_surpluses([2] * 100, [Counted(1)] * 100, own=False)) == list(range(100))
+    assert Counted.sums <= 200
+
+
+def test_the_largest_entry_is_allowed():
+    assert verify(changed(A1, {"proof.point.d": f"1 {2**128}", "claim.lower": "0"})).lower > 0
+
+
+@pytest.mark.parametrize("proof", [["ray"], "ray", 3, None])
+def test_a_proof_must_be_an_object(proof):
+    assert_rejected(A1, {"proof": proof}, "must be an object")
+
+
+def test_a_ray_with_a_gain_needs_no_squared_costs():
+    assert (
+        verify(changed(RAY, {"problem.name": "a2c-metric", "problem.gamma_f": "3/2"})).status == "unbounded"
+    )
+
+
+def derived(problem, proof):
+    try:
+        return derive(problem, proof)
+    except Rejected:
+        return None
+
+
+def random_problem(name, rng):
+    problem = {"kind": "factor-revealing", "name": name, "k": rng.randint(2, 4), "program": rng.choice("zx")}
+    return problem | {
+        key: rng.choice(["1", "4/3", "5/2"] if key == "tau" else ["5/2", "7"]) for key in parameters(name)
+    }
+
+
+def vector(rng, size, least, most):
+    return " ".join(str(rng.randint(least, most)) for _ in range(size))
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if not name.startswith("a3")])
+def test_a_point_has_its_value_in_the_printed_program(name):
+    rng, feasible = random.Random(name), 0
+    for _ in range(40):
+        problem = random_problem(name, rng)
+        alpha = sorted(rng.randint(0, 12) for _ in range(problem["k"]))
+        if rng.random() < 0.2:
+            rng.shuffle(alpha)
+        point = {"alpha": vector_text(alpha), "d": vector(rng, problem["k"], 0, 5)}
+        finding = derived(problem, {"point": point})
+        assert (finding and finding.lower) == printed.point_value(problem, point)
+        feasible += finding is not None
+    assert feasible > 5
+
+
+def random_dual(problem, rng):
+    k, switching = problem["k"], problem["name"].startswith("a2")
+    anchor = {
+        "alpha": vector(rng, k, 4, 12),
+        "m": vector(rng, k if switching else 1, 5, 20),
+        "d": vector(rng, k, 1, 5),
+    }
+    if switching:
+        ceilings = f"0 {vector(rng, k - 1, 0, 9)}"
+        return {
+            "anchor": anchor,
+            "width": vector(rng, 1, 1, 9),
+            "rows": vector(rng, k, 20, 60),
+            "ceilings": ceilings,
+        }
+    cuts = {"counts": [rng.randint(1, 2) for _ in range(k)], "skips": [], "lengths": [], "weights": []}
+    for row, count in enumerate(cuts["counts"]):
+        for _ in range(count):
+            room = k - row - (problem["program"] == "x")
+            skip = 0 if printed.has_intervals(problem) else rng.randint(0, room // 2)
+            cuts["skips"].append(skip)
+            cuts["lengths"].append(room - skip - (rng.random() < 0.2 and room > skip))
+            cuts["weights"].append(rng.randint(50, 300) if room else rng.randint(0, 1))
+    dual = {"cuts": {key: vector_text(entries) for key, entries in cuts.items()}}
+    dual |= {
+        "ceilings": f"{vector(rng, k - 1, 0, 1)} {rng.randint(3, 9)}",
+        "floors": f"{vector(rng, k - 1, 9, 25)} {rng.randint(0, 1)}",
+    }
+    return dual | ({"anchor": anchor} if "squared" in problem["name"] else {})
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if not name.startswith("a3")])
+def test_a_dual_has_the_value_that_the_specification_gives(name):
+    rng, feasible = random.Random(name), 0
+    for _ in range(40):
+        problem = random_problem(name, rng)
+        dual = random_dual(problem, rng)
+        finding = derived(problem, {"dual": dual})
+        assert (finding and finding.upper) == printed.dual_value(problem, dual)
+        feasible += finding is not None
+    assert feasible > 3

@@ -1,34 +1,13 @@
 """The compact programs against the programs as printed, and against the algorithms."""
 
 from fractions import Fraction
-from itertools import pairwise, permutations
 
 import pytest
 
 import exactfl
 from exactfl import InputError
 from proofs import FactorProgram, prove, shipped, tight_instance
-
-
-def as_printed(algorithm, tau, k, diagonal, gamma_f=None):
-    """Programs (2.5), (2.17) and (2.22), with linear triangle inequalities."""
-    p = FactorProgram()
-    alpha, d, f = p.variables("alpha", k), p.variables("d", k), p.variable("f")
-    p.require(*(a <= b for a, b in pairwise(alpha)))
-    offers = [[alpha[i] - e for e in d[i + (not diagonal) :]] for i in range(k)]
-    if algorithm == "a1":
-        p.require(*(alpha[i] <= tau * (alpha[j] + d[i] + d[j]) for i, j in permutations(range(k), 2)))
-    else:
-        for j in range(k):
-            r = {i: p.variable(f"r_{j}_{i}") for i in range(j + 1, k)}
-            p.require(*(a >= b for a, b in pairwise(r.values())))
-            for i in r:
-                p.require(alpha[i] <= tau * (r[i] + d[i] + d[j]))
-                offers[i].append(r[i] - d[j])
-    p.require(*(sum(map(p.positive_part, row)) <= f for row in offers))
-    if gamma_f is None:
-        return p.maximize(sum(alpha), over=f + sum(d))
-    return p.maximize(sum(alpha) - gamma_f * f, over=sum(d))
+from tests.proofs.printed import as_printed, with_intervals
 
 
 @pytest.mark.parametrize("tau", [1, Fraction(3, 2), 3, 40])
@@ -44,14 +23,8 @@ def test_enclosures_hold_the_exact_optimum(name, tau, k, program):
 
 
 def test_the_relaxed_upper_program_is_the_printed_one():
-    k, p = 15, FactorProgram()
-    alpha, d, f = p.variables("alpha", k), p.variables("d", k), p.variable("f")
-    for i, j in permutations(range(k), 2):
-        p.require(alpha[i] <= 3 * (alpha[j] + d[i] + d[j]))
-        if i < j:
-            p.require((j - i - Fraction(1, 2)) * alpha[i] - sum(d[i : j + 1]) <= f)
-    result = prove("a1-relaxed", k=k, program="x")
-    assert result.lower <= p.maximize(sum(alpha), over=f + sum(d)).upper <= result.upper < result.lower + 2e-5
+    result = prove("a1-relaxed", k=15, program="x")
+    assert result.lower <= with_intervals(3, 15).upper <= result.upper < result.lower + 2e-5
 
 
 @pytest.mark.parametrize("value", [v for v in shipped.printed_values() if v.k <= 100], ids=lambda v: v.stem)
