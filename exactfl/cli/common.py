@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -37,6 +37,15 @@ def _raise_limits(context: click.Context, parameter: click.Parameter, factor: in
         os.environ[limits.FACTOR_VARIABLE] = str(factor)
 
 
+def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
+    if not all("=" in pair for pair in pairs):
+        raise click.BadParameter("write it as ROLE=TITLE, such as demand=population")
+    return dict(pair.split("=", 1) for pair in pairs)
+
+
+column_option = click.option(
+    "--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=_roles, help="Name a column."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 plot_option = click.option("--plot", metavar="FILE", callback=_writable, help="Draw it as SVG, PNG or PDF.")
 save_option = click.option("--save", metavar="FILE", callback=_writable, help="Save the solution as a table.")

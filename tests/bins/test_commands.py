@@ -6,7 +6,6 @@ from collections import Counter
 
 import pytest
 
-from exactfl.cli import pack_bins
 from exactfl.cli.commands import pack
 from packing_qe import verify
 from tests.support import refusal, run, run_json
@@ -16,10 +15,8 @@ STRIP = ("pack", "strip", "--width", "1", "--radii")
 
 
 @pytest.fixture(autouse=True)
-def _commands(monkeypatch, tmp_path):
+def _scratch_folder(monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    for command in pack_bins.COMMANDS:
-        monkeypatch.setitem(pack.command.commands, command.name, command)
 
 
 def rows(path):
@@ -68,8 +65,8 @@ def test_a_certificate_is_about_its_file(command, tmp_path):
     run_json(*command, "r.csv", "--algorithm", "aptas", "--gamma", "0.1", "--time-limit", "1", "-o", "c.json")
     certificate = json.loads((tmp_path / "c.json").read_text())
     problem, source = certificate["problem"], certificate["source"]
-    assert pack_bins.restate(["r.csv"], problem, source) == problem
-    assert pack_bins.restate(["other.csv"], problem, source) != problem
+    assert pack.restate(["r.csv"], problem, source) == problem
+    assert pack.restate(["other.csv"], problem, source) != problem
 
 
 @pytest.mark.parametrize(

@@ -49,12 +49,14 @@ def _confirm_input(certificate: dict[str, Any], paths: Sequence[str]) -> str:
         raise Rejected(f"source does not say how to read the input: {error}") from None
     if expected != problem:
         raise Rejected(f"it is not about {', '.join(paths)}: {_first_difference(expected, problem)} differs")
-    flags = " ".join(
+    roles = options.get("tables") or [None] * len(paths)
+    files = ", ".join(f"{path} ({role})" if role else path for path, role in zip(paths, roles, strict=False))
+    flags = [
         f"--{name.replace('_', '-')} {json.dumps(value)}"
         for name, value in options.items()
         if name != "tables"
-    )
-    return ", ".join(paths) + (f", read with {flags}" if flags else "")
+    ]
+    return files + (f", read with {' '.join(flags)}" if flags else "")
 
 
 def _first_difference(left: Any, right: Any, place: str = "problem") -> str:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..common import (
+    column_option,
     decimal_option,
     jobs_option,
     plot_option,
@@ -19,16 +20,11 @@ from ..common import (
 if TYPE_CHECKING:
     from ...results import Result
 
-KINDS = ("packing", "circle-fit")
+KINDS = ("packing", "circle-fit", "circle-bins", "circle-strip")
 
 _CONTAINER = "WxH, rect:X0,Y0,X1,Y1 or disc:R."
-_column_option = click.option(
-    "--column",
-    "columns",
-    metavar="ROLE=TITLE",
-    multiple=True,
-    callback=lambda context, parameter, pairs: dict(pair.partition("=")[::2] for pair in pairs),
-    help="Name a column by its title or number.",
+_radii_option = click.option(
+    "--radii", metavar="LIST", required=True, help="Such as 4x1/4,0.1, or a file of radii."
 )
 _seed_option = click.option(
     "--seed", metavar="N", type=click.IntRange(0), default=0, help="Seed for the search."
@@ -37,7 +33,7 @@ _seed_option = click.option(
 
 def _reads_packing(function: Callable[..., None]) -> Callable[..., None]:
     for option in (
-        _column_option,
+        column_option,
         decimal_option,
         click.option("--binary64", is_flag=True, help="Round every number to a double first."),
         click.option("--radius", metavar="R", help="The radius of every circle, if the file has none."),
@@ -96,10 +92,10 @@ def _repair(file: str, polish: int | None, digits: int | None, **options: Any) -
 
 
 @command.command("fit")
-@click.option("--radii", metavar="LIST", required=True, help="Such as 4x1/4,0.1, or a file of radii.")
+@_radii_option
 @click.option("--container", metavar="C", required=True, help=_CONTAINER)
 @decimal_option
-@_column_option
+@column_option
 @_seed_option
 @time_limit_option()
 @jobs_option
@@ -140,7 +136,57 @@ def _best(**options: Any) -> "Result":
     return best(**options)
 
 
+def _packs_circles(function: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        plot_option,
+        save_option,
+        time_limit_option(),
+        _seed_option,
+        column_option,
+        decimal_option,
+        click.option(
+            "--gap", metavar="G", default="0", help="Stop once (upper - lower) / lower is at most G."
+        ),
+        click.option("--epsilon", metavar="E", help="The scheme's accuracy, at most 1.  [default: 1/3]"),
+    ):
+        function = option(function)
+    return function
+
+
+@command.command("bins")
+@_radii_option
+@click.option("--container", metavar="C", required=True, help=_CONTAINER)
+@click.option("--algorithm", metavar="NAME", default="auto", help="auto, configurations, aptas or shelves.")
+@click.option("--gamma", metavar="G", help="Also pack into bins that are taller by this share.")
+@_packs_circles
+@reports_result
+def _bins(**options: Any) -> "Result":
+    """Pack circles into the fewest bins, with a proved lower bound."""
+    from packing_qe import bins
+
+    return bins(**options)
+
+
+@command.command("strip")
+@_radii_option
+@click.option("--width", metavar="W", required=True, help="The strip's width.")
+@click.option("--algorithm", metavar="NAME", default="auto", help="auto, aptas or shelves.")
+@click.option("--gamma", metavar="G", help="By what share the scheme's bins are taller.  [default: epsilon]")
+@_packs_circles
+@reports_result
+def _strip(**options: Any) -> "Result":
+    """Pack circles into the shortest strip, with a proved lower bound."""
+    from packing_qe import strip
+
+    return strip(**options)
+
+
 def restate(paths: Sequence[str], problem: dict[str, Any], options: dict[str, Any]) -> dict[str, Any]:
+    from packing_qe.binning.orders import BinOrder, StripOrder
     from packing_qe.restating import restated
 
+    if len(paths) != 1:
+        raise click.UsageError("give --input once: this certificate is about one file")
+    if order := {"circle-bins": BinOrder, "circle-strip": StripOrder}.get(problem["kind"]):
+        return order(paths[0], **options).problem()
     return restated(paths[0], problem, options)

@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...formats.instances import FORMATS, KINDS, read_instance
 from ...formats.reading import Reading
 from ..common import (
+    column_option,
     decimal_option,
     jobs_option,
     plot_option,
@@ -28,12 +29,6 @@ _ALGORITHMS = (
 )
 
 
-def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[str]) -> dict[str, str]:
-    if not all("=" in pair for pair in pairs):
-        raise click.BadParameter("write it as ROLE=TITLE, such as demand=population")
-    return dict(pair.split("=", 1) for pair in pairs)
-
-
 @click.command("solve")
 @click.argument("file", required=False)
 @click.option("--facilities", metavar="TABLE", help="In place of FILE: the sites, as CSV, TSV or xlsx.")
@@ -43,9 +38,7 @@ def _roles(context: click.Context, parameter: click.Parameter, pairs: Sequence[s
 @click.option("--algorithm", metavar="NAME", default="auto", show_default=True, help=_ALGORITHMS)
 @click.option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by content.")
 @decimal_option
-@click.option(
-    "--column", "columns", metavar="ROLE=TITLE", multiple=True, callback=_roles, help="Name a column."
-)
+@column_option
 @click.option("--capacity", metavar="U", help="The capacity of every site.")
 @click.option("--opening-cost", metavar="F", help="The opening cost of every site or centre.")
 @click.option("--max-open", metavar="P", type=int, help="Open at most P sites.")
