@@ -137,9 +137,10 @@ TARGETS: dict[str, tuple[list[bytes], Callable[[Path], list[list]]]] = {
     ),
     "radii": (
         inline("radius,count\n0.25,3\n0.1,2\n", "0.3\n0.2\n1/8\n"),
-        lambda file: [
-            ["pack", verb, "--radii", file, "--container", "1x1", *QUICK] for verb in ("fit", "bins")
-        ],
+        lambda file: (
+            [["pack", verb, "--radii", file, "--container", "1x1", *QUICK] for verb in ("fit", "bins")]
+            + [["pack", "strip", "--radii", file, "--width", 1, *QUICK]]
+        ),
     ),
 }
 

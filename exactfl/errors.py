@@ -24,6 +24,14 @@ def at(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def limits_as_input_errors() -> Iterator[None]:
+    try:
+        yield
+    except Unreadable as error:
+        raise InputError(str(error)) from None
+
+
 def unknown(what: str, given: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not one of `known`, with the nearest ones."""
     names = list(known)

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from .budget import DEFAULT_SECONDS, Budget
-from .errors import InputError, at
+from .errors import InputError, at, limits_as_input_errors
 from .formats.instances import Source, read_instance
 from .formats.reading import Reading
 from .numbers import Number, nonnegative, whole
@@ -107,10 +107,15 @@ def solve(
         distance_unit=distance_unit,
         tables=list(tables) or None,
     )
-    instance = read_instance(list(tables.values()) if source is None else source, reading)
+    with limits_as_input_errors():
+        instance = read_instance(list(tables.values()) if source is None else source, reading)
     floats = [_FLOATS] * (instance.problem.kind != "continuous" and _has_floats([source, *tables.values()]))
     solver = import_module(_SOLVERS[instance.problem.kind], __package__)
-    with options.budget.interruptible(), open_workers(jobs, scheduler, executor) as workers:
+    with (
+        limits_as_input_errors(),
+        options.budget.interruptible(),
+        open_workers(jobs, scheduler, executor) as workers,
+    ):
         result: Result = solver.solve(instance.problem, replace(options, workers=workers))
     return result._noting([*instance.notes, *floats])._read_with(asdict(reading))
 

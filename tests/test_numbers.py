@@ -41,6 +41,10 @@ def test_long_numbers_pass_pythons_cap_on_digits():
     assert exact(exact_text(value)) == value
 
 
+def test_rounding_up_carries_into_the_exponent():
+    assert decimal_text(Fraction(9999, 10**12), True, 2) == "1e-8"
+
+
 def test_decimals_round_outwards():
     rng = random.Random(0)
     for _ in range(500):

@@ -17,12 +17,12 @@ VERSION = 1
 
 def verify(certificate: object, *, jobs: int | None = None) -> Finding:
     """Return what the certificate proves, or raise `Rejected` if that does not include its claim."""
+    version = certificate.get("version") if type(certificate) is dict else None
+    if type(version) is int and version > VERSION:
+        raise Unreadable(f"the certificate's format is later than version {VERSION}: upgrade exactfl")
     parts = fields.record(certificate, "the certificate", "format version problem claim proof", "source")
     require(parts["format"] == FORMAT, f"format must be {FORMAT!r}")
-    version = fields.natural(parts["version"], "version")
-    if version > VERSION:
-        raise Unreadable(f"the certificate's format is later than version {VERSION}: upgrade exactfl")
-    require(version == VERSION, f"there is no format version {version}")
+    require(fields.natural(version, "version") == VERSION, "there is no such format version")
     with parallel.using(jobs):
         finding = derive(parts["problem"], parts["proof"])
     confirm(parts["claim"], finding)

@@ -1,10 +1,13 @@
 """Read a certificate from disk."""
 
 import gzip
+import io
 import json
 import os
 import re
 import zlib
+from collections import deque
+from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any, NoReturn
 
@@ -16,17 +19,27 @@ _STRING_OR_FILLER = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|[^][{}"]+', re.DOT
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
     """The file's content, unpacked if it is gzip."""
-    blocks, size = [], 0
     try:
         with open(path, "rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            while block := stream.read(2**22):
-                size += len(block)
-                limits.enforce(size, limits.FILE_BYTES, f"{path}: the unpacked size in bytes")
-                blocks.append(block)
+            if file.seekable():  # Measure it first, so that a refusal takes no memory.
+                deque(_blocks(stream, path), maxlen=0)
+                stream.seek(0)
+            return b"".join(_blocks(stream, path))
     except (OSError, EOFError, zlib.error) as error:
         raise Unreadable(f"{path}: cannot read it: {getattr(error, 'strerror', None) or error}") from None
-    return b"".join(blocks)
+
+
+def _blocks(stream: io.BufferedIOBase, path: object) -> Iterator[bytes]:
+    size = 0
+    while block := stream.read(2**22):
+        size += len(block)
+        limits.enforce(size, limits.FILE_BYTES, f"{path}: the unpacked size in bytes")
+        yield block
+
+
+def limit_values(content: str, path: object) -> None:
+    limits.enforce(content.count(","), limits.VALUES, f"{path}: the number of values")
 
 
 def limit_nesting(content: str, path: object) -> None:
@@ -41,6 +54,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     try:
         content = data.decode(json.detect_encoding(data))
         del data
+        limit_values(content, path)
         limit_nesting(content, path)
         return json.loads(content, object_pairs_hook=_unique, parse_float=_inexact, parse_constant=_inexact)
     except (ValueError, RecursionError) as error:

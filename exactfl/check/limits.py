@@ -9,8 +9,10 @@ FACTOR_VARIABLE = "EXACTFL_RAISE_LIMITS"
 
 FILE_BYTES = 2**30
 NESTING = 100
+VALUES = 20_000_000
 DIGITS = 1_000_000
 EXPONENT = 100_000
+TABLE_BITS = 2**32
 
 
 def raised(limit: int) -> int:
@@ -25,3 +27,8 @@ def enforce(amount: int, limit: int, what: str) -> None:
         raise Unreadable(
             f"{what} is past the limit of {raised(limit):,}; --raise-limits N multiplies every limit by N"
         )
+
+
+def enforce_table(factor: int, entries: int) -> None:
+    """Call this before so many numbers are multiplied by the factor."""
+    enforce(factor.bit_length() * entries, TABLE_BITS, "the size in bits of the numbers on a common scale")

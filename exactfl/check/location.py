@@ -44,6 +44,10 @@ class Location(NamedTuple):
         """Whether each site is open, and then how many are."""
         return Box([int(site.forced) for site in self.sites] + [0], [1] * len(self.sites) + [self.max_open])
 
+    def size(self) -> int:
+        """How many numbers it has, roughly."""
+        return len(self.sites) + sum(len(client.costs) + 1 for client in self.clients)
+
     def cost_unit(self) -> Fraction:
         """The largest number of which every opening cost and every whole-demand cost is a multiple."""
         service = reduce(lambda unit, client: gcd(unit, *client.costs), self.clients, 0)

@@ -1,6 +1,6 @@
 """Exact numbers: to and from text past Python's cap on digits, and on a common scale."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import gcd, lcm
 
@@ -36,9 +36,18 @@ def exact_text(value: Fraction | int) -> str:
     return exact_text(high) + exact_text(low).zfill(half)
 
 
+def common_multiple(denominators: Iterable[int], entries: int) -> int:
+    """The least one, if so many numbers fit in memory on that scale."""
+    scale = 1
+    for denominator in denominators:
+        scale = lcm(scale, denominator)
+        limits.enforce_table(scale, entries)
+    return scale
+
+
 def on_common_scale(numbers: Sequence[Fraction]) -> tuple[list[int], int]:
     """Numerators over the least common denominator, and that denominator."""
-    scale = lcm(*{number.denominator for number in numbers})
+    scale = common_multiple({number.denominator for number in numbers}, len(numbers))
     return [number.numerator * (scale // number.denominator) for number in numbers], scale
 
 

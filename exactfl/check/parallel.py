@@ -1,6 +1,7 @@
 """Check independent parts of a proof in several processes."""
 
 import os
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -39,6 +40,7 @@ def each(task: Callable[[Part], Outcome], parts: Sequence[Part]) -> list[Outcome
 
 
 def _start(task: Callable[[Any], Any]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     jobs.set(1)
     _task[:] = [task]
 

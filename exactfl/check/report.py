@@ -19,6 +19,8 @@ def decimal_text(value: Fraction, up: bool, digits: int = 15) -> str:
     places = max(digits - 1 - magnitude, 0) if plain else digits - 1 - magnitude
     scaled = value * Fraction(10) ** places
     rounded = -(-scaled // 1) if up else scaled // 1
+    if not plain and abs(rounded) == 10**digits:
+        rounded, magnitude = rounded // 10, magnitude + 1
     point = places if plain else digits - 1
     figures = exact_text(abs(rounded)).zfill(point + 1)
     whole, fraction = figures[: len(figures) - point], figures[len(figures) - point :].rstrip("0")

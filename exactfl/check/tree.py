@@ -4,8 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from . import fields, parallel
+from . import fields, limits, parallel
 from .errors import require
+
+HELD = 50_000_000
 
 
 class Box(NamedTuple):
@@ -67,9 +69,12 @@ class Walker:
 
     def walk(self, top: Subtree, leave_below: int) -> tuple[list[Fraction], list[Subtree]]:
         """The bounds at which parts are closed, and the subtrees so small that they are left for later."""
-        pending, bounds, left = [top], [], []
+        pending, bounds, left = [top], list[Fraction](), list[Subtree]()
         while pending:
             subtree = pending.pop()
+            limits.enforce(
+                (len(pending) + len(left)) * len(top.box.low), HELD, "the size of the boxes that wait"
+            )
             if self.sizes[subtree.position] < leave_below:
                 left.append(subtree)
             else:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
+from ..check.files import limit_values
 from ..errors import InputError, at, unknown
 
 Value = TypeVar("Value")
@@ -11,6 +12,7 @@ Value = TypeVar("Value")
 
 def parse_json(text: str) -> Any:
     """Parse JSON, leaving each number as the text that was typed."""
+    limit_values(text, "JSON")
     try:
         return json.loads(text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_unique)
     except json.JSONDecodeError as error:

@@ -16,6 +16,7 @@ from .text import LEGACY, decode, encoding_of, read_bytes
 Value = TypeVar("Value")
 
 _NOT_PLAIN = re.compile(r"[^-+0-9.eE/\n]")
+_FAILED_CELL = re.compile(r"#[A-Z/0]+[!?]|#?n/a|null|none", re.IGNORECASE)
 _TOTALS = ("total", "totals", "sum", "grand total")
 
 
@@ -204,6 +205,8 @@ def _shaped(label: str, rows: list[Row], semicolons: bool, decimal: str | None, 
 
 
 def _is_remark(row: Row, has_columns: bool) -> bool:
+    if _FAILED_CELL.fullmatch(row.cells[0]):
+        return False
     return row.cells[0].startswith("# ") or (
         has_columns and len(row.cells) == 1 and row.cells[0].startswith("#")
     )
@@ -253,6 +256,8 @@ def _could_be_data(cells: list[str], width: int) -> bool:
 
 def _holds_values(cells: list[str]) -> bool:
     """Whether a row is data, even bad data, and not a title or a header."""
+    if any(_FAILED_CELL.fullmatch(cell) for cell in cells):
+        return True
     values = [
         is_number(cell)
         or re.fullmatch(r"[-+]?(nan|inf|infinity)|[-+(]*(sqrt\(|\.?\d)\S*", cell, re.IGNORECASE) is not None

@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+from functools import lru_cache
 
 from ..check import Unreadable, files
 from ..errors import InputError
@@ -24,9 +25,18 @@ _UTF8_ACCENT = re.compile(rb"[\xc3-\xc5][\x80-\x91\x95-\x9f\xa1-\xba\xbc-\xbf]|\
 def read_bytes(path: FilePath) -> bytes:
     """The file's content, unpacked if it is gzip."""
     try:
-        return files.read_bytes(path)
+        if os.path.isfile(path) or not os.path.exists(path):
+            return files.read_bytes(path)
+        status = os.stat(path)
+        return _drained(os.fspath(path), (status.st_dev, status.st_ino))
     except Unreadable as error:
         raise InputError(str(error)) from None
+
+
+@lru_cache(maxsize=1)
+def _drained(path: str, identity: tuple[int, int]) -> bytes:
+    """A pipe gives its content once, and that is needed both to recognise it and to read it."""
+    return files.read_bytes(path)
 
 
 def read_text(path: FilePath) -> str:

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, reduce
 from itertools import chain, pairwise
-from math import gcd, lcm
+from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..check.numerals import common_multiple
 from ..check.tree import Box
 from ..numbers import on_common_scale
 from .problem import LocationProblem
@@ -67,7 +68,8 @@ class Network:
         self.site_count, self.client_count = len(problem.facilities), len(self.clients)
         self.forced = np.array([site.forced for site in problem.facilities], dtype=bool)
         given = problem.costs
-        self.scale = lcm(given.denominator, *(site.opening_cost.denominator for site in problem.facilities))
+        denominators = {given.denominator, *(site.opening_cost.denominator for site in problem.facilities)}
+        self.scale = common_multiple(denominators, self.site_count + sum(map(len, given.sites)))
         self.exact_opening = [int(site.opening_cost * self.scale) for site in problem.facilities]
         factor = self.scale // given.denominator
         costs = integer_array(list(chain.from_iterable(given.numerators[j] for j in self.clients)), factor)
@@ -94,9 +96,8 @@ class Network:
         if set(demands) <= {1}:
             return UnitCosts(self.exact_cost, demands, 1)
         columns = [column.tolist() for column in np.split(self.exact_cost, self.start[1:-1])]
-        factor = lcm(
-            *(demand // gcd(demand, *column) for demand, column in zip(demands, columns, strict=True))
-        )
+        parts = {demand // gcd(demand, *column) for demand, column in zip(demands, columns, strict=True)}
+        factor = common_multiple(parts, len(self.site))
         costs = [
             c * factor // demand for demand, column in zip(demands, columns, strict=True) for c in column
         ]

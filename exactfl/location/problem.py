@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
-from math import gcd, lcm
+from math import gcd
 from typing import Any, NamedTuple, Self
 
+from ..check.numerals import common_multiple
 from ..errors import InputError, listing
 from ..numbers import exact_text, vector_text
 
@@ -43,7 +44,7 @@ class ServiceCosts:
     @classmethod
     def from_whole_costs(cls, sites: Sequence[Sequence[int]], costs: Sequence[Sequence[Ratio]]) -> Self:
         denominators = {denominator for column in costs for _, denominator in column}
-        scale = lcm(*denominators)
+        scale = common_multiple(denominators, sum(map(len, costs)))
         factors = {denominator: scale // denominator for denominator in denominators}
         numerators = [tuple([top * factors[bottom] for top, bottom in column]) for column in costs]
         shared = reduce(lambda divisor, column: gcd(divisor, *column), numerators, scale)

@@ -24,6 +24,18 @@ def test_doubtful_files_get_no_verdict_of_true(tmp_path, content, error, reason)
         load(tmp_path / "c")
 
 
+def test_the_number_of_values_is_limited(tmp_path, monkeypatch):
+    (tmp_path / "c").write_text(str([[]] * 200))
+    monkeypatch.setattr(limits, "VALUES", 100)
+    with pytest.raises(Unreadable, match="number of values"):
+        load(tmp_path / "c")
+
+
+def test_a_list_is_no_certificate():
+    with pytest.raises(Rejected, match="must be an object"):
+        verify([])
+
+
 def test_many_small_lists_are_not_nesting(tmp_path):
     (tmp_path / "c").write_text("\n" + str([[]] * 200))
     assert load(tmp_path / "c") == [[]] * 200
@@ -45,4 +57,4 @@ def test_the_unpacked_size_is_limited_and_can_be_raised(tmp_path, monkeypatch):
 
 def test_a_later_version_asks_for_an_upgrade():
     with pytest.raises(Unreadable, match="upgrade"):
-        verify(envelope({}, {}, {}) | {"version": 2})
+        verify(envelope({}, {}, {}) | {"version": 2, "signature": ""})

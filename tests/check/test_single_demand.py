@@ -5,7 +5,8 @@ from fractions import Fraction
 
 import pytest
 
-from exactfl.check import verify
+from exactfl.check import Unreadable, verify
+from exactfl.check.kinds import single_demand
 from exactfl.check.kinds.single_demand import Sites, by_rate
 from tests.support import assert_rejected, envelope
 
@@ -76,6 +77,12 @@ def test_a_site_dearer_than_the_price_keeps_its_opening_cost_as_slope():
 def test_a_site_that_just_finishes_is_big_and_every_case_may_go_deeper():
     just_enough = {"capacities": "4 6 0"}
     assert bound(just_enough, {"scans": [""]}) == bound(just_enough, {"scans": ["0", ""]}) == 13
+
+
+def test_the_scans_are_limited(monkeypatch):
+    monkeypatch.setattr(single_demand, "SCANNED", 5)
+    with pytest.raises(Unreadable, match="scans times sites"):
+        verify(BY_SCANS)
 
 
 def test_rates_are_ordered_exactly():

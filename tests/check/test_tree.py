@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import pytest
 
-from exactfl.check import Rejected
+from exactfl.check import Rejected, Unreadable, tree
 from exactfl.check.tree import Box, Minorant, lower_bound, pinned, round_up
 
 
@@ -40,6 +40,12 @@ def test_fixing_cuts_off_at_the_least_slope():
 
 def test_a_decision_without_slope_is_fixed_low():
     assert pinned(Box([0], [1]), [0], [0]) == Box([0], [0])
+
+
+def test_the_boxes_that_wait_are_limited(monkeypatch):
+    monkeypatch.setattr(tree, "HELD", 200)
+    with pytest.raises(Unreadable, match="boxes that wait"):
+        lower_bound([{"split": [k, 0]} for k in range(20)] + [{}] * 21, Box([0] * 20, [1] * 20), stated)
 
 
 def test_a_second_tree_cannot_follow_the_first():

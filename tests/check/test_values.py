@@ -1,12 +1,14 @@
 """Numbers, vectors and limits."""
 
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
-from exactfl.check import Rejected, Unreadable, fields, limits
+from exactfl.check import Rejected, Unreadable, fields, limits, load, verify
 from exactfl.check.finding import enclosure
 from exactfl.check.numerals import exact_text
+from tests.support import changed
 
 
 @pytest.mark.parametrize("number", [7**6001, -(7**6001), 10**5000], ids=["long", "negative", "zeros"])
@@ -31,6 +33,39 @@ def test_the_factor_on_limits_is_a_positive_integer(monkeypatch, factor):
     monkeypatch.setenv(limits.FACTOR_VARIABLE, factor)
     with pytest.raises(Unreadable, match="must be a positive integer"):
         limits.enforce(2, 1, "it")
+
+
+HUGE = "9" * 3000
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("uncapacitated", {"proof.scale": HUGE}),
+        ("capacitated", {"problem.facilities.0.opening_cost": f"1/{HUGE}"}),
+        ("capacitated", {"proof.tree.0.multipliers.unit": HUGE}),
+        ("capacitated", {"proof.tree.0.multipliers.unit": f"1/{HUGE}"}),
+        ("capacitated", {"proof.tree.0.multipliers.prices": f"-{HUGE}" + " 0" * 9}),
+        (
+            "soft-capacitated",
+            {
+                "proof.tree.0.multipliers.unit": HUGE,
+                "proof.tree.0.multipliers.prices": "0 0 0 0 0",
+                "proof.tree.0.multipliers.rents": "0 0 0",
+            },
+        ),
+        ("soft-capacitated", {"proof.tree.0.multipliers.prices": f"-{HUGE} 0 0 0 0"}),
+        ("single-demand", {"proof.tree.0.multipliers.price": HUGE}),
+        ("single-demand-scans", {"problem.capacities": HUGE + " 9" * 8}),
+    ],
+    ids=range(9),
+)
+def test_one_long_number_cannot_fill_a_table(monkeypatch, name, changes):
+    monkeypatch.setattr(limits, "TABLE_BITS", 30_000)
+    certificate = load(Path(__file__).parent / "version_1" / f"{name}.json")
+    verify(certificate)
+    with pytest.raises(Unreadable, match="on a common scale"):
+        verify(changed(certificate, changes))
 
 
 def test_crossed_bounds_are_never_reported():

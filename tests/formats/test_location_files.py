@@ -1,5 +1,6 @@
 import gzip
 import json
+import os
 
 import pytest
 
@@ -24,6 +25,15 @@ UFLLIB = "FILE: small\n2 2 0\n1 10 1 2\n2 3.5 8 9\n"
 def test_layouts_are_recognised_by_content(tmp_path, text, save):
     (tmp_path / "instance").write_bytes(save(text))
     assert run_json("solve", tmp_path / "instance")["upper"] == "13"
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="no pipes by name")
+def test_a_pipe_is_read_once():
+    reader, writer = os.pipe()
+    os.write(writer, ORLIB.encode())
+    os.close(writer)
+    assert run_json("solve", f"/dev/fd/{reader}")["upper"] == "13"
+    os.close(reader)
 
 
 @pytest.mark.parametrize(

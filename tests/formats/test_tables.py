@@ -64,6 +64,12 @@ def test_a_damaged_first_row_is_not_taken_for_a_title():
     assert (table.header, len(table.rows)) == (["x", "y", "r"], 2)
 
 
+@pytest.mark.parametrize("text", ["r\n#DIV/0!\n1", "n/a\n1", "r\n1\n#N/A"])
+def test_a_failed_formula_is_neither_a_title_nor_a_remark(text):
+    with pytest.raises(InputError, match="is not a number"):
+        parse_table(text, "t", numeric=True, one_column=True).numbers(0, exact)
+
+
 def test_one_column_keeps_decimal_commas():
     table = parse_table("Radii\nr\n0,25\n1,5", "t", numeric=True, one_column=True)
     assert table.numbers(0, exact) == [Fraction(1, 4), Fraction(3, 2)]

@@ -10,6 +10,7 @@ import pytest
 from exactfl.check import load
 from tests.check.test_version_1 import FILES
 from tests.damage import accepted, assert_true_of_a_minimum
+from tests.frozen import numbers
 from tests.location import instances, test_capacitated, test_single_demand, test_soft
 
 ORACLES = {
@@ -17,10 +18,6 @@ ORACLES = {
     "capacitated": test_capacitated.optimum,
     "soft-capacitated": test_soft.optimum,
 }
-
-
-def numbers(text):
-    return [Fraction(word) for word in text.split()]
 
 
 @cache

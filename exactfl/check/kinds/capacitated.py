@@ -4,13 +4,13 @@ import json
 from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
-from math import gcd, lcm
+from math import gcd
 
-from .. import fields, flow_cuts, location, tree
+from .. import fields, flow_cuts, limits, location, tree
 from ..errors import require
 from ..finding import Finding, minimum
 from ..location import Location
-from ..numerals import brief, common_unit, exact_text, on_common_scale
+from ..numerals import brief, common_multiple, common_unit, exact_text, on_common_scale
 
 
 def read(problem: object) -> Location:
@@ -60,9 +60,11 @@ class Relaxation:
         opening = [site.opening_cost for site in instance.sites]
         fines = {j: c.penalty * c.demand for j, c in enumerate(clients) if c.penalty is not None}
         fines |= {j: Fraction(0) for j, client in enumerate(clients) if not client.demand}
-        self.cost_scale = lcm(
-            instance.cost_denominator, *(c.denominator for c in [*opening, *fines.values()])
-        )
+        denominators = {
+            instance.cost_denominator,
+            *(cost.denominator for cost in [*opening, *fines.values()]),
+        }
+        self.cost_scale = common_multiple(denominators, instance.size())
         self.opening = [int(cost * self.cost_scale) for cost in opening]
         self.fines = {j: int(fine * self.cost_scale) for j, fine in fines.items()}
         amounts, self.amount_scale = on_common_scale(capacities(instance) + [c.demand for c in clients])
@@ -80,6 +82,9 @@ class Relaxation:
         require(min(rents, default=0) >= 0, f"{where} has a negative rent")
         cost_factor, rent_factor = self.amount_scale * step.denominator, self.cost_scale * step.numerator
         price_factor = rent_factor * self.amount_scale
+        limits.enforce_table(
+            price_factor + cost_factor + max(prices + rents, key=abs, default=0), len(prices + rents)
+        )
         count_price = fields.integer(given["count"], f"{where}.count") * price_factor
         rents = [rent * rent_factor for rent in rents]
         slopes = [

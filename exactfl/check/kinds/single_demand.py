@@ -5,9 +5,11 @@ from fractions import Fraction
 from math import gcd
 from typing import NamedTuple
 
-from .. import fields, tree
+from .. import fields, limits, tree
 from ..errors import require
 from ..finding import Finding, minimum
+
+SCANNED = 20_000_000
 
 
 class Sites(NamedTuple):
@@ -32,6 +34,7 @@ class Sites(NamedTuple):
         """At a price p, a solution costs at least p D + sum_i y_i (f_i - min(u_i, D) max(0, p - c_i))."""
         price = fields.rational(fields.record(multipliers, where, "price")["price"], f"{where}.price")
         top, bottom, demand = price.numerator, price.denominator, self.demand
+        limits.enforce_table(top * bottom, len(self.opening))
         slopes = [
             f * bottom - (u if u < demand else demand) * (top - c * bottom)
             if top > c * bottom
@@ -74,7 +77,9 @@ def cost_of(sites: Sites, opened: list[int]) -> int:
 def by_rate(sites: Sites) -> list[int]:
     """The sites with capacity, by rising cost of a unit when full, and by position among equals."""
     # Two different fractions with denominators up to u differ by at least 1 / u^2.
-    shift = 2 * max(sites.capacities, default=0).bit_length()
+    largest = max(sites.capacities, default=0)
+    limits.enforce_table(largest, 2 * len(sites.capacities))
+    shift = 2 * largest.bit_length()
     rows = enumerate(zip(sites.opening, sites.capacities, sites.unit_costs, strict=True))
     rates = {i: (f + c * u << shift) // u for i, (f, u, c) in rows if u}
     return sorted(rates, key=rates.__getitem__)
@@ -107,6 +112,7 @@ def made_free(sites: Sites, site: int) -> Sites:
 def _scan_bound(sites: Sites, scans: list[object]) -> Fraction:
     require(sites.demand > 0, "proof.scans needs a positive demand")
     require(sum(sites.capacities) >= sites.demand, "proof.scans needs enough capacity")
+    limits.enforce((len(scans) - 1) * len(sites.opening), SCANNED, "the number of further scans times sites")
     pending, bounds = [(sites, -1, 0, 0)], []
     for number, entry in enumerate(scans):
         require(bool(pending), f"proof.scans[{number}] comes after the proof is complete")

@@ -1,13 +1,12 @@
 """Soft capacities: each client uses one site, which pays for as many production lines as its load needs."""
 
 from fractions import Fraction
-from math import lcm
 
-from .. import fields, location, tree
+from .. import fields, limits, location, tree
 from ..errors import require
 from ..finding import Finding, minimum
 from ..location import Location
-from ..numerals import on_common_scale
+from ..numerals import common_multiple, on_common_scale
 
 
 def read(problem: object) -> Location:
@@ -35,7 +34,8 @@ class Relaxation:
 
     def __init__(self, instance: Location) -> None:
         sites, clients = instance.sites, [client for client in instance.clients if client.demand]
-        self.cost_scale = lcm(instance.cost_denominator, *(site.opening_cost.denominator for site in sites))
+        denominators = {instance.cost_denominator, *(site.opening_cost.denominator for site in sites)}
+        self.cost_scale = common_multiple(denominators, instance.size())
         self.opening = [int(site.opening_cost * self.cost_scale) for site in sites]
         amounts, self.amount_scale = on_common_scale(
             [site.capacity or Fraction(0) for site in sites] + [client.demand for client in clients]
@@ -62,8 +62,10 @@ class Relaxation:
         rents = fields.integers(given["rents"], f"{where}.rents", len(self.capacities))
         require(min(rents, default=0) >= 0, f"{where} has a negative rent")
         cost_factor = self.amount_scale * step.denominator
+        limits.enforce_table(step.numerator, len(prices + rents))
         rents = [rent * self.cost_scale * step.numerator for rent in rents]
         prices = [price * self.cost_scale * step.numerator * self.amount_scale for price in prices]
+        limits.enforce_table(max([cost_factor, *prices, *rents], key=abs), len(self.pairs))
         slopes = [
             f * cost_factor - r * u for f, r, u in zip(self.opening, rents, self.capacities, strict=True)
         ]

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from fractions import Fraction
 from operator import itemgetter
 
-from .. import fields, location, tree
+from .. import fields, limits, location, tree
 from ..errors import require
 from ..finding import Finding, minimum
 from ..location import Location
@@ -35,6 +35,7 @@ class Relaxation:
     """
 
     def __init__(self, instance: Location, scale: int) -> None:
+        limits.enforce_table(scale, instance.size())
         opening = [site.opening_cost * scale for site in instance.sites]
         require(
             scale % instance.cost_denominator == 0 and all(cost.denominator == 1 for cost in opening),

@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ...check import Rejected, load, verify
 from ...check.kinds.continuous import cost_unit
 from ...errors import InputError, at
 from ...formats.point_files import read_centers
@@ -13,6 +12,7 @@ from ...numbers import exact, exact_text, vector_text
 from ...options import Options
 from ...output import FilePath
 from ...results import certify, percent_text
+from ...resuming import earlier_certificate
 from ..reporting import unshown
 from .bounding import LOW_DIMENSION, Bounding
 from .local_search import LocalSearch
@@ -103,14 +103,7 @@ def _start(space: Space, path: FilePath) -> list[Point]:
 
 
 def _earlier_proof(space: Space, path: FilePath) -> dict[str, Any]:
-    with at("--resume"):
-        try:
-            earlier = load(path)
-            verify(earlier)
-        except Rejected as error:
-            raise InputError(f"{path} is not a valid certificate: {error}") from None
-        if earlier["problem"] != space.statement:
-            raise InputError(f"{path} is about another problem")
+    earlier = earlier_certificate(path, space.statement)
     return {**earlier["proof"], "lower": exact(earlier["claim"].get("lower", 0))}
 
 

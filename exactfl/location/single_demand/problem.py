@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import gcd, lcm
+from math import gcd
 from typing import Any, ClassVar, Self
 
 from ...check.kinds.single_demand import Sites
+from ...check.numerals import common_multiple
 from ...errors import InputError
 from ...numbers import exact_text, vector_text
 from ..problem import LocationProblem, Ratio
@@ -70,7 +71,7 @@ class SingleDemandProblem:
 
 
 def _integers(ratios: Sequence[Ratio]) -> tuple[list[int], int]:
-    scale = lcm(*{bottom for _, bottom in ratios})
+    scale = common_multiple({bottom for _, bottom in ratios}, len(ratios))
     values = [top * (scale // bottom) for top, bottom in ratios]
     shared = gcd(scale, *values)
     return values if shared == 1 else [value // shared for value in values], scale // shared
