@@ -1,6 +1,7 @@
 """The capacitated problem as a model for the tree search."""
 
 import math
+import operator
 from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -237,11 +238,7 @@ class CapacitatedModel:
         return self._exact(box, hint, (4 * self.ceiling + 1) / fine, prices, rents)
 
     def _dual_prices(self, flow: Flow) -> list[int]:
-        supplies = self.supplies
-        return [
-            demand * min(cost + flow.rents[i] for i, cost in supplies.choices(j, flow.sites).items())
-            for j, demand in enumerate(supplies.demands)
-        ]
+        return list(map(operator.mul, self.supplies.demands, self.supplies.unit_prices(flow)))
 
     def _tight(self, box: Box, hint: _Hint | None, flow: Flow) -> Relaxed:
         rents = {i: flow.rents[i] * self.supplies.amount_scale for i in flow.sites}

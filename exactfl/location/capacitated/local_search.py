@@ -72,8 +72,8 @@ class _Moves:
         return False
 
     def adds_and_deletes(self) -> Iterator[SiteSet]:
+        yield from self._adds()
         yield from self._deletes(self.flow)
-        yield from (self.flow.sites | {t} for t in self._shut())
 
     def swaps(self) -> Iterator[SiteSet]:
         for t in self._shut():
@@ -105,16 +105,38 @@ class _Moves:
             near = self.distances_from(s)
             targets = [t for t in near if t != s]
             offers = [(self._fee(t), self._room(t), near[t]) for t in targets]
-            offers += [
-                (0, amount, near[v] + self.weight * (supplies.penalties[j] - supplies.costs[j][v]))
+            displaced = sorted(
+                (near[v] + self.weight * (supplies.penalties[j] - supplies.costs[j][v]), amount)
                 for v, amounts in self.flow.served.items()
                 for j, amount in amounts.items()
                 if v != UNSERVED and v in near and j in supplies.penalties
-            ]
+            )
+            wanted = self._load(s)
+            for rate, amount in displaced:  # These have no fee, so only the cheapest can matter.
+                if wanted > 0:
+                    offers.append((0, amount, rate))
+                wanted -= amount
             fees, rooms, rates = ([offer[k] for offer in offers] for k in range(3))
             used = self._solve(Sites(self._load(s), fees, rooms, rates, 1), self.opening[s])
             if used is not None:
                 yield self.flow.sites - {s} | {targets[k] for k in used if k < len(targets)}
+
+    def _adds(self) -> Iterator[SiteSet]:
+        """The sites plus one, best first, leaving out those that the duals show to gain too little."""
+        supplies, prices = self.supplies, self.supplies.unit_prices(self.flow)
+        hopes = {}
+        for t in self._shut():
+            savings = [
+                (price - costs[t], d)
+                for price, costs, d in zip(prices, supplies.costs, supplies.demands, strict=True)
+                if t in costs
+            ]
+            room, saved = supplies.capacities[t], 0
+            for saving, demand in sorted(savings, reverse=True):
+                saved, room = saved + max(saving, 0) * min(demand, room), max(room - demand, 0)
+            hopes[t] = self.weight * saved - self.opening[t]
+        ranked = sorted(hopes, key=hopes.__getitem__, reverse=True)
+        return (self.flow.sites | {t} for t in ranked if hopes[t] > self.threshold())
 
     def _deletes(self, flow: Flow) -> Iterator[SiteSet]:
         """The flow's sites less one, leaving out those that its duals show to gain too little."""

@@ -48,6 +48,13 @@ class Supplies:
             choices[UNSERVED] = self.penalties[client]
         return choices
 
+    def unit_prices(self, flow: "Flow") -> list[int]:
+        """Each client's dual: the least that a unit costs it, with rent."""
+        return [
+            min(cost + flow.rents[i] for i, cost in self.choices(j, flow.sites).items())
+            for j in range(len(self.demands))
+        ]
+
 
 class Flow(NamedTuple):
     sites: frozenset[int]
