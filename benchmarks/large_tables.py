@@ -9,12 +9,12 @@ import numpy as np
 from harness import exactfl, header, row
 from scipy.spatial import KDTree
 
-CASES = {"cheap sites": (2_000, None), "dear sites": (20_000, None), "capacities": (10_000, 1_000)}
+CASES = {"cheap sites": (2_000, None), "dear sites": (20_000, None), "capacities": (20_000, 1_500)}
 
 
-def write_tables(folder: Path, opening_cost: int, capacity: int | None) -> list:
+def write_tables(folder: Path, opening_cost: int, capacity: int | None, size: int = 2_000) -> list:
     rng = np.random.default_rng(1)
-    sites, clients = rng.uniform(0, 1000, (2_000, 2)), rng.uniform(0, 1000, (20_000, 2))
+    sites, clients = rng.uniform(0, 1000, (size, 2)), rng.uniform(0, 1000, (10 * size, 2))
     distances, nearest = KDTree(sites).query(clients, 30)
     fees = rng.integers(opening_cost, 2 * opening_cost, len(sites))
     rows = {
