@@ -8,6 +8,7 @@ import time
 import pytest
 
 from exactfl import solve
+from packing_qe import fit
 from tests.location.test_scaling_out import dense
 
 distributed = pytest.importorskip("distributed")
@@ -52,3 +53,10 @@ def test_a_location_proof_survives(cluster):
         cluster, lambda address: solve(dense(90), scheduler=address, time_limit=None)
     )
     assert (result.status, result.lower) == ("optimal", solve(dense(90)).lower)
+
+
+def test_a_packing_refutation_survives(cluster):
+    result = with_a_worker_killed(
+        cluster, lambda address: fit("10x0.149", "1x1", scheduler=address, time_limit=None)
+    )
+    assert result.status == "does-not-fit"

@@ -7,7 +7,7 @@ import pytest
 
 from exactfl.check import Rejected, Unreadable, fields, limits, load, verify
 from exactfl.check.finding import enclosure
-from exactfl.check.numerals import exact_text
+from exactfl.check.numerals import exact_text, on_common_scale
 from tests.support import changed
 
 
@@ -66,6 +66,12 @@ def test_one_long_number_cannot_fill_a_table(monkeypatch, name, changes):
     verify(certificate)
     with pytest.raises(Unreadable, match="on a common scale"):
         verify(changed(certificate, changes))
+
+
+def test_many_denominators_are_limited(monkeypatch):
+    monkeypatch.setattr(limits, "TABLE_BITS", 1000)
+    with pytest.raises(Unreadable, match="on a common scale"):
+        on_common_scale([Fraction(1, k) for k in range(1, 100)])
 
 
 def test_crossed_bounds_are_never_reported():

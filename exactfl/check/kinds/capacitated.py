@@ -82,9 +82,7 @@ class Relaxation:
         require(min(rents, default=0) >= 0, f"{where} has a negative rent")
         cost_factor, rent_factor = self.amount_scale * step.denominator, self.cost_scale * step.numerator
         price_factor = rent_factor * self.amount_scale
-        limits.enforce_table(
-            price_factor + cost_factor + max(prices + rents, key=abs, default=0), len(prices + rents)
-        )
+        limits.enforce_table(max([price_factor, cost_factor, *prices, *rents], key=abs), len(prices + rents))
         count_price = fields.integer(given["count"], f"{where}.count") * price_factor
         rents = [rent * rent_factor for rent in rents]
         slopes = [

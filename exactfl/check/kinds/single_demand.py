@@ -34,7 +34,7 @@ class Sites(NamedTuple):
         """At a price p, a solution costs at least p D + sum_i y_i (f_i - min(u_i, D) max(0, p - c_i))."""
         price = fields.rational(fields.record(multipliers, where, "price")["price"], f"{where}.price")
         top, bottom, demand = price.numerator, price.denominator, self.demand
-        limits.enforce_table(top * bottom, len(self.opening))
+        limits.enforce_table(max(top, bottom, key=abs), len(self.opening))
         slopes = [
             f * bottom - (u if u < demand else demand) * (top - c * bottom)
             if top > c * bottom
@@ -78,7 +78,7 @@ def by_rate(sites: Sites) -> list[int]:
     """The sites with capacity, by rising cost of a unit when full, and by position among equals."""
     # Two different fractions with denominators up to u differ by at least 1 / u^2.
     largest = max(sites.capacities, default=0)
-    limits.enforce_table(largest, 2 * len(sites.capacities))
+    limits.enforce_table(largest**2, len(sites.capacities))
     shift = 2 * largest.bit_length()
     rows = enumerate(zip(sites.opening, sites.capacities, sites.unit_costs, strict=True))
     rates = {i: (f + c * u << shift) // u for i, (f, u, c) in rows if u}
