@@ -10,7 +10,7 @@ from exactfl.check.number_field import Algebraic, Real, Root, parts, real_text
 from exactfl.errors import InputError
 from exactfl.numbers import vector_text
 
-from .expressions import Typed
+from .expressions import Typed, typed_text
 
 TYPED_DEGREE = 64
 
@@ -114,7 +114,7 @@ def _field_elements(numbers: set[Any]) -> dict[Any, Real]:
     others = {atom for number in numbers for atom in number.atoms(sympy.CRootOf, sympy.Function)}
     generators = sorted(radicals | others, key=sympy.default_sort_key)
     if not generators:
-        raise InputError(f"{str(min(numbers, key=str))[:40]} is not an exact algebraic number")
+        raise InputError(f"{min(map(typed_text, numbers))[:40]} is not an exact algebraic number")
     limits.enforce(_degree_bound(generators), TYPED_DEGREE, "the degree that the roots may have together")
     try:
         polynomial, weights, forms = sympy.primitive_element(generators, sympy.Dummy(), ex=True, polys=True)
@@ -153,7 +153,7 @@ def _root_near(polynomial: Sequence[int], value: Any) -> Root:
             return isolated(polynomial, Fraction(int(near * 10**digits), 10**digits), digits)
         except Rejected:
             continue
-    raise InputError(f"cannot isolate {str(value)[:60]} as a real algebraic number")
+    raise InputError(f"cannot isolate {typed_text(value)[:60]} as a real algebraic number")
 
 
 def _value(number: Any, values: dict[Any, Real]) -> Real:
@@ -167,10 +167,10 @@ def _value(number: Any, values: dict[Any, Real]) -> Real:
             result = result * _value(term, values) if number.is_Mul else result + _value(term, values)
         return result
     if not (number.is_Pow and number.exp.is_Rational):
-        raise InputError(f"{str(number)[:40]} is not an exact algebraic number")
+        raise InputError(f"{typed_text(number)[:40]} is not an exact algebraic number")
     base, result = _value(number.base ** (number.exp / number.exp.p), values), 1
     for bit in bin(abs(number.exp.p))[2:]:
         result = result * result * (base if bit == "1" else 1)
     if number.exp < 0 and result == 0:
-        raise InputError(f"{str(number)[:40]} divides by zero")
+        raise InputError(f"{typed_text(number)[:40]} divides by zero")
     return quotient(1, result) if number.exp < 0 else result

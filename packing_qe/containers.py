@@ -9,7 +9,7 @@ from exactfl.errors import InputError, at
 from exactfl.numbers import exact_decimal_text
 
 from .algebraic import below, reals_text
-from .expressions import Typed, split_outside_brackets, typed
+from .expressions import Typed, split_outside_brackets, typed, typed_text
 
 __all__ = ["Container", "container_statement", "container_text", "parse_container", "rectangle"]
 
@@ -53,7 +53,7 @@ def container_statement(container: Container) -> dict[str, Any]:
 def container_text(container: Container) -> str:
     """As `--container` takes it. The sizes must be rational or SymPy expressions."""
     words = [
-        exact_decimal_text(Fraction(v)) if isinstance(v, int | Fraction) else str(v).replace(" ", "")
+        exact_decimal_text(Fraction(v)) if isinstance(v, int | Fraction) else typed_text(v).replace(" ", "")
         for v in container.numbers
     ]
     at_origin = words[:2] == ["0", "0"]

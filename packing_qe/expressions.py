@@ -6,13 +6,15 @@ from typing import Any, TypeAlias
 
 from exactfl.check import Unreadable, limits
 from exactfl.errors import InputError
-from exactfl.numbers import exact
+from exactfl.numbers import exact, exact_text
 
 Typed: TypeAlias = Any
 """A `Fraction`, or a SymPy expression for a real algebraic number."""
 
 LENGTH = 10_000
 POWER_BITS = 100_000
+RADICAND_BITS = 4096
+"""In all of one expression, since SymPy multiplies radicands together and then tries to factor them."""
 
 _PLAIN = re.compile(r"[-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?")
 _TOKEN = re.compile(r"[0-9.]+(?:[eE][-+]?[0-9]+)?|[A-Za-z_]+|\*\*|\S")
@@ -35,8 +37,21 @@ def typed(value: object) -> Typed:
 def typed_radius(value: object) -> Typed:
     radius = typed(value)
     if (radius.numerator < 0) if type(radius) is Fraction else radius.is_negative:
-        raise InputError(f"the radius {str(value)[:40]} is negative")
+        raise InputError(f"the radius {typed_text(value)[:40]} is negative")
     return radius
+
+
+def typed_text(value: object) -> str:
+    """As `str`, but past Python's cap on the digits of an integer."""
+    if type(value) is int or isinstance(value, Fraction):
+        return exact_text(value)
+    if not hasattr(value, "free_symbols"):
+        return str(value)
+    from sympy.printing.str import StrPrinter
+
+    printer = StrPrinter()
+    printer._print_Integer = printer._print_Rational = lambda n: exact_text(Fraction(int(n.p), int(n.q)))
+    return str(printer.doprint(value))
 
 
 def split_outside_brackets(text: str, separators: str) -> list[str]:
@@ -55,7 +70,7 @@ def _simplest(number: Any) -> Typed:
     if getattr(number, "is_Float", False):
         return exact(str(number))
     if not getattr(number, "is_number", False) or False in (number.is_real, number.is_algebraic):
-        raise InputError(f"{str(number)[:40]} is not a real algebraic number")
+        raise InputError(f"{typed_text(number)[:40]} is not a real algebraic number")
     return number
 
 
@@ -65,7 +80,7 @@ class _Parser:
     def __init__(self, text: str) -> None:
         self._text = text
         self._tokens = _TOKEN.findall(text.replace("\N{MINUS SIGN}", "-"))[::-1]
-        self._depth = 0
+        self._depth = self._radicand_bits = 0
 
     def whole(self) -> Any:
         value = self._sum()
@@ -126,6 +141,9 @@ class _Parser:
         size *= max([1, *(abs(power.exp.p) for power in base.atoms(sympy.Pow))])
         if exponent != -1:
             limits.enforce(size * max(abs(exponent.p), exponent.q), POWER_BITS, "the size in bits of a power")
+        if exponent.q > 1:
+            self._radicand_bits += size
+            limits.enforce(self._radicand_bits, RADICAND_BITS, "the size in bits of the numbers under roots")
         if exponent < 0 and base.is_zero:
             raise self._error("it divides by zero")
         if exponent.q > 1 and base.is_negative:

@@ -45,11 +45,16 @@ class Maximiser:
         self._figures = digits + 3 + math.floor(half).bit_length() // 3
         self.upper = -below(-half, self._figures)
         self.refutation: dict[str, Any] | None = None
-        self.jammed = count == 1
+        width, height = container.spans()
+        self._in_a_row = 2 * half * count <= max(width, height)
+        self.jammed = self._in_a_row
         """Whether the packing's radius is exactly that of its contact equations."""
         x, y = ([value] * count for value in middle_of(container))
-        self.packing = Witness(Placement(container, x, y, [half if count == 1 else 0] * count))
-        if count > 1:
+        if self._in_a_row:
+            row = x if width > height else y
+            row[:] = [middle + half * (2 * k + 1 - count) for k, middle in enumerate(row)]
+        self.packing = Witness(Placement(container, x, y, [half if self._in_a_row else 0] * count))
+        if not self._in_a_row:
             self._count_down()
             self._guess = below(self.upper * Fraction(9, 10))
             self._search = Inflation(Layout.of(container, [self._guess] * count), budget, seed)
@@ -59,7 +64,7 @@ class Maximiser:
         return below(self.packing.placement.radii[0], self._figures)
 
     def run(self, workers: Workers | None) -> None:
-        if self._count == 1:
+        if self._in_a_row:
             return
         refutable = self._count <= _REFUTED
         self._explore(Share(self._budget, 0.3 if refutable else 0.7, 30 if refutable else 600))

@@ -75,7 +75,8 @@ class Refuter:
         if inflated(layout, centres, self._budget)[1] > 1 + TIGHT:
             self.searches.pop(0).settle(0)
             if not self.searches and len(order) <= refuting.MOST_CIRCLES:
-                self.searches = [refuting.started(self._container, self._classes, _margin(placing))]
+                every = _largest(self._classes, refuting.MOST_CIRCLES)
+                self.searches = [refuting.started(self._container, every, _margin(placing))]
         return None
 
     def proof(self) -> dict[str, Any]:

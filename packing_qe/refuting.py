@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from exactfl.check import polygons
+from exactfl.check import Rejected, polygons
 from exactfl.check.circles import Container
 from exactfl.check.number_field import Real
 from exactfl.check.refutation import Case, Group, Rules, divisions, open_cases
-from exactfl.numbers import exact_text, vector_text, whole
+from exactfl.numbers import exact, exact_text, vector_text
 
 from .case_search import CaseSearch, Step
 from .cutting import Cut, Line, bounds, needed, propagate, shortened
@@ -28,6 +28,8 @@ Node = tuple[Case, set[int]]
 
 MOST_CIRCLES = 60
 _MOST_BITS = 320
+_FLOAT_BITS = 480
+"""The search takes products of two lengths on the grid as floats."""
 _MIRRORS = ((1, 0), (0, 1), (1, -1), (1, 1))
 _STRESS_SIZE = 0.25
 _RADIUS_POWER = 3
@@ -42,8 +44,10 @@ class Refutation(CaseSearch):
         """Carry on from a proof, which is checked first."""
         cases = open_cases(proof, "the saved refutation", container, circles)
         self._head = {key: value for key, value in proof.items() if key != "tree"}
-        self._unit = unit_of(container) * whole(proof["scale"])
-        self._rules = Rules(container, whole(proof["scale"]))
+        self._unit = unit_of(container) * exact(proof["scale"])
+        self._rules = Rules(container, exact(proof["scale"]))
+        if (self._rules.half_width | self._rules.half_height).bit_length() > _FLOAT_BITS:
+            raise Rejected("the saved refutation's grid is too fine to search on")
         nodes = [(position, (case, set(range(len(case))))) for position, case in cases]
         super().__init__(_Expander(self._rules), proof["tree"], nodes)
 
@@ -73,9 +77,9 @@ class Refutation(CaseSearch):
 def head(container: Container, circles: Circles, margin: Fraction) -> dict[str, Any]:
     """A refutation with no steps, for positive radii, largest first, too large by about `margin`."""
     bits = min(22 + max(margin.denominator.bit_length() - margin.numerator.bit_length(), 8), _MOST_BITS)
-    scale = 1
-    while (reached := math.floor(circles[-1][0] * scale).bit_length()) < bits:
-        scale <<= bits - reached
+    scale = Fraction(1)
+    while (reached := math.floor(circles[-1][0] * scale).bit_length()) != bits:
+        scale *= Fraction(2) ** (bits - reached)
     return {
         "scale": exact_text(scale),
         "radii": vector_text(math.floor(radius * scale) for radius, _ in circles),
@@ -97,7 +101,7 @@ def started(container: Container, circles: Circles, margin: Fraction) -> Refutat
 def by_counting(container: Container, circles: Circles) -> dict[str, Any] | None:
     """A refutation of one step: by area, or since the largest circles, cut to one size, are crowded."""
     proof = head(container, circles, Fraction(1, 2**50))
-    scale = whole(proof["scale"])
+    scale = exact(proof["scale"])
     rules = Rules(container, scale)
     sizes = [(math.floor(radius * scale), count) for radius, count in circles]
     total = 0

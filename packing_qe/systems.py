@@ -15,7 +15,7 @@ from exactfl.results import Result, certify
 from exactfl.workers import open_workers
 
 from .algebraic import below, in_one_field, reals_text, root_of, root_statement
-from .expressions import typed
+from .expressions import typed, typed_text
 
 _RELATIONS = {">=": (1, ">="), ">": (1, ">"), "<=": (-1, ">="), "<": (-1, ">"), "==": (1, "=")}
 
@@ -135,7 +135,7 @@ def _terms(relation: Any, symbols: list[Any]) -> tuple[dict[tuple[int, ...], Any
     if relation is sympy.true or relation is sympy.false:
         return {}, ">=" if relation else ">"
     if getattr(relation, "rel_op", None) not in _RELATIONS:
-        raise InputError(f"expected a SymPy inequality or Eq(left, right), found {str(relation)[:60]}")
+        raise InputError(f"expected a SymPy inequality or Eq(left, right), found {typed_text(relation)[:60]}")
     sign, name = _RELATIONS[relation.rel_op]
     sides = [
         side.xreplace(
@@ -155,5 +155,5 @@ def _terms(relation: Any, symbols: list[Any]) -> tuple[dict[tuple[int, ...], Any
     try:
         terms = sympy.Poly(difference, *symbols).terms()
     except sympy.PolynomialError:
-        raise InputError(f"{str(relation)[:60]} is not a relation between polynomials") from None
+        raise InputError(f"{typed_text(relation)[:60]} is not a relation between polynomials") from None
     return {powers: typed(c) for powers, c in terms if c != 0}, name

@@ -15,7 +15,7 @@ from exactfl.results import PRIVATE, certify
 from .algebraic import below, in_one_field, reals_text, root_of, root_statement
 from .containers import Container, container_statement
 from .drawing import packing_drawing
-from .expressions import typed
+from .expressions import typed, typed_text
 from .packings import Given, Reader
 from .results import Circle, PackingResult, counted
 from .violations import Fault, all_faults, deepest
@@ -134,18 +134,18 @@ def verify(
     claim = read_claim(reader, given, count, claim_sum)
     placement, verdict = claim.placement, certify(claim.statement(), {})
     derived = verdict["certificate"]["claim"].get("sum_of_radii")
-    total = str(sum(given.radii or [])) if derived is None else exact(derived)
+    total = typed_text(sum(given.radii or [])) if derived is None else exact(derived)
     faults, complete = ([], True) if verdict["status"] == "valid" else all_faults(placement)
     worst = tuple(map(_violation, deepest(faults, _NAMED)))
     failed = []
     if claim.count not in (None, len(given.x)):
-        failed.append(f"there {'is' if len(given.x) == 1 else 'are'} {counted(len(given.x))}, not {count}")
+        verb = "is" if len(given.x) == 1 else "are"
+        failed.append(f"there {verb} {counted(len(given.x))}, not {typed_text(count)}")
     if verdict["status"] != "valid" and claim.least_sum is not None:
         shortfall = claim.least_sum - (sum(placement.radii) if isinstance(total, str) else total)
         if shortfall > 0:
-            failed.append(
-                f"the sum of radii is below the claimed {claim_sum}, by {depth_text(-below(-shortfall))}"
-            )
+            by = depth_text(-below(-shortfall))
+            failed.append(f"the sum of radii is below the claimed {typed_text(claim_sum)}, by {by}")
     result = Verification(
         **verdict,
         count=len(given.x),

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from . import fields, limits
 from .errors import Rejected, require
-from .number_field import Algebraic, Real, Root, in_words, read_extension, reals, substitute
+from .number_field import Algebraic, Real, Root, bits, in_words, read_extension, reals, substitute
 
 PLACED = 10**7
 SCALED_BITS = 2**31
@@ -80,9 +80,18 @@ def require_witness(
     given = fields.record(witness, where, "x y", "root embedding")
     root, image = read_extension(given, where, base)
     total = sum(count for _, count in circles)
+    sizes = [substitute(radius, image) for radius, _ in circles]
+    enforce_size(total, sizes)
     x, y = (reals(given[axis], f"{where}.{axis}", root, total) for axis in "xy")
-    radii = [each for radius, count in circles for each in [substitute(radius, image)] * count]
+    radii = [size for size, (_, count) in zip(sizes, circles, strict=True) for _ in range(count)]
     require_valid(Placement(embedded(container, image), x, y, radii), where)
+
+
+def enforce_size(count: int, shared: Sequence[Real]) -> None:
+    """`shared` are numbers that are written once, but worked with for each circle."""
+    limits.enforce(count, PLACED, "the number of circles")
+    longest = max(map(bits, shared), default=0)
+    limits.enforce(count * longest, SCALED_BITS, "the number of circles times the bits of a size")
 
 
 def embedded(container: Container, image: Real) -> Container:
@@ -96,7 +105,7 @@ def require_valid(placement: Placement, where: str) -> None:
 
 def first_fault(placement: Placement) -> str | None:
     """Why the placement is not a packing, counting circles from 1, or None if it is one."""
-    limits.enforce(len(placement.radii), PLACED, "the number of circles")
+    enforce_size(len(placement.radii), placement.container.numbers)
     container, x, y, radii = magnified(placement)[0]
     for k, circle in enumerate(zip(x, y, radii, strict=True)):
         if walls := container.crossed(*circle):

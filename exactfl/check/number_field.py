@@ -13,6 +13,8 @@ from .report import decimal_text
 DEGREE = 128
 BISECTIONS_BY_DEGREE = 2**15
 POWER_BITS = 2**19
+BISECTED_BITS = 2**26
+ELEMENT_BITS = 2**23
 
 
 class Root:
@@ -26,6 +28,8 @@ class Root:
         limits.enforce(size * len(polynomial), POWER_BITS, f"the degree times the interval's bits in {where}")
         self.polynomial, self.interval = tuple(polynomial), (low, high)
         self._low, self._high, self._bisections = low, high, 0
+        self._height = max(map(int.bit_length, polynomial))
+        self._value_bits = size * len(polynomial) + self._height
         self._rising = _at(polynomial, low) < 0
         require(
             _at(polynomial, low) * _at(polynomial, high) < 0, f"{where} does not change sign on its interval"
@@ -44,9 +48,11 @@ class Root:
         self._bisections += steps
         work = self._bisections * len(self.polynomial)
         limits.enforce(work, BISECTIONS_BY_DEGREE, "the degree times the bisections that a sign needs")
+        work = self._bisections * self._value_bits
+        limits.enforce(work, BISECTED_BITS, "the bits of a root times the bisections that a sign needs")
         for _ in range(steps):
             middle = (self._low + self._high) / 2
-            if (_at(self.polynomial, middle) < 0) == self._rising:
+            if (_unreduced_at(self.polynomial, middle)[0] < 0) == self._rising:
                 self._low = middle
             else:
                 self._high = middle
@@ -54,6 +60,9 @@ class Root:
     def number(self, top: Sequence[int], bottom: int = 1) -> "Real":
         """top(root) / bottom for a positive `bottom`, reduced by the root's polynomial."""
         rest, lead = list(top), self.polynomial[0]
+        growth = max(len(rest) - len(self.polynomial) + 1, 0) * self._height
+        size = (len(self.polynomial) - 1) * (max(map(int.bit_length, (bottom, *rest))) + growth)
+        limits.enforce(size, ELEMENT_BITS, "the degree times the bits of an algebraic number")
         while len(rest) >= len(self.polynomial) or (rest and not rest[0]):
             if first := rest.pop(0):
                 rest, bottom = [lead * c for c in rest], lead * bottom
@@ -135,6 +144,12 @@ def parts(number: Real) -> tuple[tuple[int, ...], int]:
     return (number.numerator,), number.denominator
 
 
+def bits(number: Real) -> int:
+    """The length of the longest integer in it."""
+    top, bottom = parts(number)
+    return max(map(int.bit_length, (bottom, *top)))
+
+
 def sign(number: Real) -> int:
     """Zero only if the number reduces to zero; otherwise the interval is narrowed until the sign shows."""
     if not isinstance(number, Algebraic):
@@ -205,7 +220,9 @@ def real_text(number: Real) -> str:
 def in_words(number: Real) -> str:
     if not isinstance(number, Algebraic):
         below, above = (decimal_text(Fraction(number), up, digits=40) for up in (False, True))
-        return below if below == above or len(exact_text(number)) > 80 else exact_text(number)
+        if below == above:
+            return below
+        return exact if len(exact := exact_text(number)) <= 80 else f"a number just above {below}"
     return f"an algebraic number near {decimal_text(Fraction(floor(number * 10**40), 10**40), up=False)}"
 
 
@@ -214,8 +231,12 @@ def _derivative(polynomial: Sequence[int]) -> list[int]:
 
 
 def _at(polynomial: Sequence[int], point: Fraction) -> Fraction:
+    return Fraction(*_unreduced_at(polynomial, point))
+
+
+def _unreduced_at(polynomial: Sequence[int], point: Fraction) -> tuple[int, int]:
     total, power = 0, 1
     for c in polynomial:
         power *= point.denominator
         total = total * point.numerator + c * power
-    return Fraction(total, power)
+    return total, power

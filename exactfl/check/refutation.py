@@ -44,7 +44,8 @@ def open_cases(
     value: object, where: str, container: Container, circles: Sequence[tuple[Real, int]]
 ) -> list[tuple[int, Case]]:
     given = fields.record(value, where, "scale radii counts tree", "anchor")
-    scale = fields.positive_integer(given["scale"], f"{where}.scale")
+    scale = fields.rational(given["scale"], f"{where}.scale")
+    require(scale > 0, f"{where}.scale must be positive")
     radii = read_counts(given["radii"], f"{where}.radii", None)
     counts = read_counts(given["counts"], f"{where}.counts", len(radii))
     chosen = list(zip(radii, counts, strict=True))
@@ -64,7 +65,7 @@ def _require_smaller(chosen: list[tuple[int, int]], circles: list[tuple[int, int
 
 
 class Rules:
-    def __init__(self, container: Container, scale: int) -> None:
+    def __init__(self, container: Container, scale: Fraction | int) -> None:
         self.disc = container.shape == "disc"
         self.half_width, self.half_height = (-floor(span * Fraction(-scale, 2)) for span in container.spans())
 
@@ -87,6 +88,9 @@ class Rules:
         if not all(group.region for group in case):
             require(not step, f"{where} goes on after its case is closed")
             return []
+        if step.keys() & {"cuts", "forces", "split"}:
+            size = (self.half_width | self.half_height).bit_length()
+            limits.enforce(size, NUMBER_BITS, "the bits of the container's size on the grid")
         case = case.copy()
         cuts = _rows(step.get("cuts", ""), f"{where}.cuts", 5)
         for k, (i, j, a, b, c) in enumerate(cuts):

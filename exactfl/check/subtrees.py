@@ -1,12 +1,14 @@
 """Proofs by cases: a flat list of steps in depth-first order, each of which says how many branches it has."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from typing import Any, Generic, TypeVar
 
-from . import fields, parallel
+from . import fields, limits, parallel
 from .errors import require
 
-Case = TypeVar("Case")
+HELD = 5 * 10**7
+
+Case = TypeVar("Case", bound=Sized)
 
 
 class Tree(Generic[Case]):
@@ -41,7 +43,7 @@ class Tree(Generic[Case]):
         self, start: tuple[int, Case], grain: int
     ) -> tuple[list[tuple[int, Case]], list[tuple[int, Case]]]:
         """The open cases, and the subtrees of at most `grain` steps, which are left unchecked."""
-        pending, found, parts = [start], [], []
+        pending, found, parts, held = [start], [], [], 0
         while pending:
             k, case = pending.pop()
             if self._ends[k] - k <= grain:
@@ -52,6 +54,9 @@ class Tree(Generic[Case]):
             require(len(cases or []) == self._branches[k], f"{where} must have {len(cases or [])} branches")
             if cases is None:
                 found.append((k, case))
+            else:
+                held += sum(map(len, cases)) - len(case)
+                limits.enforce(held, HELD, "the total size of the cases that are open at once")
             position = k + 1
             for branch in cases or []:
                 pending.append((position, branch))

@@ -41,6 +41,11 @@ CERTIFICATE = envelope(
         ({"proof.separation_polynomial": "1 0 -3"}, "does not vanish"),
         ({"claim.separation_polynomial": "1 0 -3"}, "differs from the derived"),
         ({"problem.container.rectangle": "0 0 2 201/100"}, "needs a square"),
+        ({"problem.container.rectangle": "0 0 201/100 2"}, "needs a square"),
+        ({"proof.lower": "-1"}, "must not be negative"),
+        ({"proof.upper": "-1"}, "must not be negative"),
+        ({"proof.radius_polynomial": "1"}, "positive leading term"),
+        ({"proof.radius_polynomial": ""}, "positive leading term"),
         ({"claim.status": "optimal"}, "shows only 'bounded'"),
     ],
 )
@@ -51,3 +56,15 @@ def test_rejections(changes, reason):
 def test_half_the_shorter_side_needs_no_refutation():
     simple = changed(CERTIFICATE, {"proof.refutation": DELETE, "proof.upper": "1", "claim.upper": "1"})
     assert verify(simple).upper == 1
+
+
+@pytest.mark.parametrize(
+    ("container", "radius"),
+    [({"disc": "1 1 1"}, "1/2"), ({"rectangle": "0 0 2 2"}, "1")],
+    ids=["disc", "full"],
+)
+def test_a_separation_needs_a_square_with_room(container, radius):
+    problem = {"kind": "best-packing", "container": container, "count": "1"}
+    proof = {"packing": {"radius": radius, "x": "1", "y": "1"}, "lower": "0", "upper": "1"}
+    certificate = envelope(problem, {"status": "bounded"}, proof)
+    assert_rejected(certificate, {"proof.separation_polynomial": "1 -1"}, "needs a square")

@@ -44,8 +44,12 @@ EMBEDDED = envelope(
         }
     },
 )
+SHARED_ROOT = changed(EMBEDDED, {"proof.witness": {"x": "-1,2 1,0", "y": "-1,2 1,0"}})
 TOO_LARGE = refuted("0 0 8 9", "5", "1", [{}])
 PAIR = refuted("0 0 8 8", "3 2", "1 1", [{"cuts": "0 1 0 0 1"}])
+COARSE = changed(
+    PAIR, {**resized("0 0 8000 8000"), "problem.radii": "3000 2000", f"{REFUTATION}.scale": "1/10"}
+)
 SELF_CUT = refuted("0 0 8 8", "3", "2", [{"cuts": "0 0 0 0 1"}])
 AREA = refuted("0 0 3 3", "1", "3", [{"area": True}])
 DISC_AREA = refuted("0 0 2", "1", "5", [{"area": True}])
@@ -82,6 +86,16 @@ ANCHORED = refuted("0 0 19/10", "1", "2", [{}], anchor=0)
         (EMBEDDED, {"proof.witness.embedding": DELETE}, "belongs with two roots"),
         (EMBEDDED, {"proof.witness.embedding": "-1,1"}, "not the problem's root"),
         (EMBEDDED, {"proof.witness.embedding": "29/20"}, "not the problem's root"),
+        (EMBEDDED, {"proof.witness.embedding": "141/100"}, "not the problem's root"),
+        (EMBEDDED, {"problem.root.interval": "-3/2 -7/5"}, "not the problem's root"),
+        (SHARED_ROOT, {"proof.witness.embedding": "1,0"}, "belongs with two roots"),
+        (SHARED_ROOT, {"problem.radii": "1,-4/5"}, "crosses"),
+        (SPLIT, {f"{STEP}.split": "0 1 0 0 0 1 0 0"}, "one group and one line"),
+        (MIRROR, {f"{STEP}.split": "0 1 0 -1"}, "not symmetric"),
+        (PAIR, {f"{REFUTATION}.tree": [{"cuts": "0 1 0 0 1", "branches": 1}, {}]}, "must have 0 branches"),
+        (PAIR, {f"{REFUTATION}.scale": "-100"}, "must be positive"),
+        (COARSE, {"problem.radii": "3000 1999"}, "more or larger circles"),
+        (COARSE, resized("0 0 8000 9000"), "may remove a possible centre"),
         (TOO_LARGE, resized("0 0 10 10"), "shows only 'undecided'"),
         (TOO_LARGE, resized("0 0 9999/1000 10"), "shows only 'undecided'"),
         (TOO_LARGE, {STEP: {"area": True}}, "goes on after"),
@@ -170,7 +184,7 @@ def test_rounding_of_vertices_is_allowed_for():
 
 def test_a_small_file_cannot_demand_much():
     huge = str(10**12)
-    with pytest.raises(Rejected, match="entries"):
+    with pytest.raises(Unreadable, match="number of circles"):
         verify(changed(WITNESS, {"problem.counts": f"1 {huge}"}))
     with pytest.raises(Unreadable, match="group that is split"):
         verify(changed(SPLIT, {"problem.counts": huge, f"{REFUTATION}.counts": huge}))
@@ -183,7 +197,7 @@ def test_a_small_file_cannot_demand_much():
 def test_no_damage_refutes_circles_that_fit(count, container, fitting, too_large):
     certificate, generator = fit(f"{count}x{too_large}", container).certificate, random.Random(count)
     assert verify(certificate).status == "does-not-fit"
-    radius = int(Fraction(fitting) * int(certificate["proof"]["refutation"]["scale"]))
+    radius = int(Fraction(fitting) * Fraction(certificate["proof"]["refutation"]["scale"]))
     false = changed(certificate, {"problem.radii": fitting, f"{REFUTATION}.radii": str(radius)})
     for _ in range(60):
         with pytest.raises(Rejected):
@@ -204,3 +218,12 @@ def test_several_jobs_check_every_step():
         assert_rejected(certificate, {f"{REFUTATION}.tree.{last}": {"area": True}}, "the area suffices")
     finally:
         parallel.jobs.reset(token)
+
+
+@pytest.mark.parametrize(("count", "rest"), [(8, ""), (9, ", 2 more")])
+def test_the_subject_counts_the_circles_that_it_does_not_list(count, rest):
+    certificate = envelope(
+        problem("0 0 9", " ".join("1" * count), " ".join("2" * count)), {"status": "undecided"}, {}
+    )
+    listed = ", ".join(["2 of radius 1"] * 8)
+    assert verify(certificate).subject == f"circles ({listed}{rest}) in the disc around (0, 0) of radius 9"

@@ -6,7 +6,7 @@ from fractions import Fraction
 import pytest
 
 from exactfl.check import Unreadable, verify
-from exactfl.check.kinds.polynomial_system import largest, shifted, value_at
+from exactfl.check.kinds.polynomial_system import Constraint, Rule, largest, shifted, value_at
 from tests.support import DELETE, assert_rejected, changed, envelope
 
 
@@ -55,6 +55,7 @@ STRICT = envelope(
         (FEASIBLE, {"problem.constraints.0.exponents": "2 -1"}, "negative exponent"),
         (FEASIBLE, {"problem.constraints.0.exponents": "2 2"}, "repeats a term"),
         (FEASIBLE, {"problem.constraints.0.exponents": "2"}, "1 entries, not 2"),
+        (FEASIBLE, {"proof.witness": DELETE}, "shows only 'undecided'"),
         (FEASIBLE, {"proof.tree": [{}]}, "both a witness and a tree"),
         (INFEASIBLE, {"proof.tree.0.at": "1"}, "no contradiction"),
         (INFEASIBLE, {"proof.tree.0.at": "3/2"}, "no contradiction"),
@@ -93,3 +94,27 @@ def test_bounds_hold_at_points_of_the_box():
         assert value_at(shifted(polynomial, point), [1, -2]) == value_at(
             polynomial, [point[0] + 1, point[1] - 2]
         )
+
+
+def test_a_range_may_be_one_point():
+    certificate = envelope(
+        system(("1 -1", "1 0", "="), span="1 1"), {"status": "feasible"}, {"witness": {"point": "1"}}
+    )
+    assert verify(certificate).status == "feasible"
+
+
+@pytest.mark.parametrize(("low", "high"), [(1, 3), (-3, -1), (-1, 3), (-5, 1)])
+def test_the_centred_bound_is_sharp_for_a_parabola_about_the_centre(low, high):
+    middle, box = Fraction(low + high, 2), [(Fraction(low), Fraction(high))]
+    for margin in (Fraction(-1, 100), 0):
+        # (x - middle)^2 is at most the square of half the width.
+        parabola = {(2,): 1, (1,): -2 * middle, (0,): middle**2 - (middle - low) ** 2 + margin}
+        assert Rule([Constraint(parabola, ">=")]).closes(box, [Fraction(1)]) == (margin < 0)
+    assert largest({(2,): -1}, box) == -min(x * x for x in range(low, high + 1))
+
+
+def test_a_name_cannot_pose_as_part_of_the_subject():
+    assert verify(STRICT).subject == "the system (1) x + (-1) > 0, (1) x + (-1) = 0, 0 <= x <= 2"
+    assert (
+        "0 <= 'x <= 1, y' <= 2" in verify(changed(STRICT, {"problem.variables.0.name": "x <= 1, y"})).subject
+    )

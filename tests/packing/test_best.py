@@ -57,3 +57,9 @@ def test_without_time_the_bounds_are_wide_but_true():
     result = best(36, time_limit=0)
     assert result.lower <= Fraction(1, 12) < result.upper < Fraction(1, 10)
     assert "a better packing may exist" in str(result)
+
+
+@pytest.mark.parametrize("container", ["1e400x1", "1x3", "1xsqrt(10)"])
+def test_circles_in_a_row_are_optimal_however_long_the_container(container):
+    result = best(3, container)
+    assert (result.status, result.lower) == ("optimal", Fraction(1, 2))

@@ -202,3 +202,22 @@ def test_a_broken_pool_leaves_the_work_here():
     with ProcessPoolExecutor(1) as pool:
         pool.submit(os._exit, 1).exception()
         assert fit("11x0.144", "1x1", executor=pool).status == "does-not-fit"
+
+
+@pytest.mark.parametrize(
+    ("radii", "container"),
+    [
+        ("6x1.9e399", "1e400x1e400"),
+        ("7x3.4e399", "disc:1e400"),
+        ("6x1.9e-401", "1e-400x1e-400"),
+        ("6x0.19,1e-400", "1x1"),
+    ],
+)
+def test_sizes_beyond_the_range_of_floats_are_refuted(radii, container):
+    assert fit(radii, container).status == "does-not-fit"
+
+
+def test_a_saved_grid_beyond_the_range_of_floats_is_refused():
+    proof = {"scale": str(10**400), "radii": str(10**399), "counts": "2", "tree": [{}]}
+    with pytest.raises(check.Rejected, match="too fine"):
+        refuting.Refutation(parse_container("1x1"), [(Fraction(1, 10), 2)], proof)

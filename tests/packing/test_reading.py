@@ -210,3 +210,11 @@ def test_options_settle_what_a_file_leaves_open(tmp_path):
 def test_pickles_are_not_loaded(tmp_path):
     np.save(tmp_path / "objects.npy", np.array([{}], dtype=object), allow_pickle=True)
     assert "not real numbers" in refusal("pack", "verify", tmp_path / "objects.npy", "--container", "1x1")
+
+
+@pytest.mark.parametrize(
+    "text", [f"(sqrt({'9' * 5000})-1)/2", "sqrt(1e700+1)*sqrt(1e700+3)"], ids=["one", "product"]
+)
+def test_a_long_number_under_a_root_is_refused(text):
+    with pytest.raises(InputError, match="under roots"):
+        typed(text)

@@ -108,3 +108,10 @@ def test_either_verdict_has_a_certificate_about_the_file(tmp_path, name, code):
     assert run_json("check", certificate, "--input", path)["claim"] == status
     assert run("check", certificate, "--input", TRAPS / "overlap-a-fifth.csv").exit_code == 1
     assert ("violation<" in picture.read_text(), "contact<" in picture.read_text()) == (code == 1, True)
+
+
+def test_an_irrational_sum_may_have_more_digits_than_python_prints():
+    rows = [["3e5000", "3e5000", "1e5000"], ["1", "1", "(sqrt(2)-1)/2"]]
+    result = verify(rows, "4e5000x4e5000", count=10**5000, claim_sum=10**5001)
+    assert result.sum_of_radii == f"sqrt(2)/2 + 1{'9' * 5000}/2"
+    assert len(result.failed_claims) == 2

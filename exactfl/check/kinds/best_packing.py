@@ -3,8 +3,10 @@
 from .. import circles, fields, limits, refutation
 from ..errors import require
 from ..finding import Finding, enclosure
-from ..number_field import DEGREE, Real, read_extension, read_root, reals, sign
+from ..number_field import DEGREE, Algebraic, Real, bits, read_extension, read_root, reals, sign
 from ..numerals import brief
+
+VALUE_BITS = 2**26
 
 
 def derive(problem: object, proof: object) -> Finding:
@@ -18,8 +20,9 @@ def derive(problem: object, proof: object) -> Finding:
 
     packing = fields.record(parts["packing"], "proof.packing", "radius x y", "root embedding")
     root, image = read_extension(packing, "proof.packing", base)
-    x, y = (reals(packing[axis], f"proof.packing.{axis}", root, count) for axis in "xy")
     (radius,) = circles.read_radii(packing["radius"], "proof.packing.radius", root, 1)
+    circles.enforce_size(count, [radius])
+    x, y = (reals(packing[axis], f"proof.packing.{axis}", root, count) for axis in "xy")
     walls = circles.embedded(container, image)
     circles.require_valid(circles.Placement(walls, x, y, [radius] * count), "proof.packing")
     lower = fields.nonnegative(parts["lower"], "proof.lower")
@@ -53,6 +56,10 @@ def _vanishes(value: object, where: str, top: Real, bottom: Real) -> bool:
     coefficients = fields.integers(value, where)
     require(len(coefficients) > 1 and coefficients[0] > 0, f"{where} needs a positive leading term in x")
     limits.enforce(len(coefficients) - 1, DEGREE, f"the degree of {where}")
+    # Products of algebraic numbers have a limit of their own.
+    lengths = [bits(number) for number in (top, bottom) if not isinstance(number, Algebraic)]
+    size = len(coefficients) ** 2 * sum(lengths)
+    limits.enforce(size, VALUE_BITS, f"the radius's bits times the squared degree of {where}")
     total: Real = 0
     power: Real = 1
     for coefficient in coefficients:

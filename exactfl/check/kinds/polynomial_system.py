@@ -2,17 +2,32 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import comb, prod
+from math import comb, lcm, prod
 from typing import Any, NamedTuple
 
 from .. import fields, limits
 from ..errors import require
 from ..finding import Finding
-from ..number_field import Real, Root, in_words, read_extension, read_root, reals, sign, substitute
+from ..number_field import (
+    Algebraic,
+    Real,
+    Root,
+    bits,
+    in_words,
+    parts,
+    read_extension,
+    read_root,
+    reals,
+    sign,
+    substitute,
+)
 from ..subtrees import Tree
 
 DEGREE = 64
+VARIABLES = 1000
 EXPANDED_TERMS = 200_000
+EXPONENTS = 4_000_000
+ARITHMETIC = 2**40
 
 Polynomial = dict[tuple[int, ...], Real]
 """From the exponents of the variables to the coefficient."""
@@ -28,6 +43,8 @@ class Constraint(NamedTuple):
 
     def holds(self, point: Sequence[Real], image: Real) -> bool:
         terms = {powers: substitute(c, image) for powers, c in self.polynomial.items()}
+        # Products of algebraic numbers have a limit of their own.
+        _enforce_arithmetic(terms, len(terms), [0 if isinstance(v, Algebraic) else bits(v) for v in point])
         return sign(value_at(terms, point)) in _SIGNS[self.relation]
 
 
@@ -39,15 +56,16 @@ def derive(problem: object, proof: object) -> Finding:
     system = [
         _constraint(entry, f"problem.constraints[{k}]", len(box), base) for k, entry in enumerate(entries)
     ]
-    size = sum(prod(e + 1 for e in powers) for constraint in system for powers in constraint.polynomial)
+    size = sum(_expanded_terms(constraint.polynomial) for constraint in system)
     limits.enforce(
         size, EXPANDED_TERMS, "the number of terms when the constraints are expanded about a point"
     )
+    limits.enforce(size * len(box), EXPONENTS, "the number of expanded terms times that of the variables")
     subject = _subject(names, box, system)
-    parts = fields.record(proof, "proof", "", "witness tree")
-    require(len(parts) <= 1, "proof has both a witness and a tree")
-    if "witness" in parts:
-        witness = fields.record(parts["witness"], "proof.witness", "point", "root embedding")
+    evidence = fields.record(proof, "proof", "", "witness tree")
+    require(len(evidence) <= 1, "proof has both a witness and a tree")
+    if "witness" in evidence:
+        witness = fields.record(evidence["witness"], "proof.witness", "point", "root embedding")
         root, image = read_extension(witness, "proof.witness", base)
         point = reals(witness["point"], "proof.witness.point", root, len(box))
         for name, value, (low, high) in zip(names, point, box, strict=True):
@@ -55,7 +73,7 @@ def derive(problem: object, proof: object) -> Finding:
         for k, constraint in enumerate(system):
             require(constraint.holds(point, image), f"proof.witness breaks problem.constraints[{k}]")
         return Finding("feasible", subject)
-    if "tree" in parts and not Tree(parts["tree"], "proof.tree", Rule(system)).open_cases(box):
+    if "tree" in evidence and not Tree(evidence["tree"], "proof.tree", Rule(system)).open_cases(box):
         return Finding("infeasible", subject)
     return Finding("undecided", subject)
 
@@ -92,6 +110,7 @@ class Rule:
                 strict = strict or relation == ">"
                 for powers, c in polynomial.items():
                     total[powers] = total.get(powers, 0) + weight * c
+        _enforce_arithmetic(total, _expanded_terms(total), [bits(low) + bits(high) for low, high in box])
         if sign(largest(total, box)) < strict:
             return True
         around = [((low - high) / 2, (high - low) / 2) for low, high in box]
@@ -126,6 +145,8 @@ def largest(polynomial: Polynomial, box: Box) -> Real:
 def shifted(polynomial: Polynomial, point: Sequence[Fraction]) -> Polynomial:
     """The polynomial in the differences from the point."""
     for k, origin in enumerate(point):
+        if not any(powers[k] for powers in polynomial):
+            continue
         moved: Polynomial = {}
         for powers, c in polynomial.items():
             for e in range(powers[k] + 1):
@@ -135,9 +156,25 @@ def shifted(polynomial: Polynomial, point: Sequence[Fraction]) -> Polynomial:
     return polynomial
 
 
+def _expanded_terms(polynomial: Polynomial) -> int:
+    return sum(prod(e + 1 for e in powers) for powers in polynomial)
+
+
+def _enforce_arithmetic(polynomial: Polynomial, terms: int, lengths: Sequence[int]) -> None:
+    """`lengths` are the bits of the variables' values. Adding fractions takes the square of their length."""
+    length = sum(
+        max(column) * size for column, size in zip(zip(*polynomial, strict=True), lengths, strict=False)
+    )
+    length += max(map(bits, polynomial.values()), default=0)
+    length += lcm(*{parts(c)[1] for c in polynomial.values()}).bit_length()
+    limits.enforce(terms * length**2, ARITHMETIC, "the number of terms times the square of their bits")
+
+
 def _variables(value: object) -> tuple[list[str], Box]:
     names, box = [], []
-    for k, entry in enumerate(fields.array(value, "problem.variables")):
+    entries = fields.array(value, "problem.variables")
+    limits.enforce(len(entries), VARIABLES, "the number of variables")
+    for k, entry in enumerate(entries):
         where = f"problem.variables[{k}]"
         variable = fields.record(entry, where, "name range")
         low, high = fields.rationals(variable["range"], f"{where}.range", 2)
