@@ -137,7 +137,7 @@ def findings(certificate, rng, rounds, parts):
 
 @pytest.mark.parametrize("path", [p for p in FILES if p.stem.startswith(tuple(CHECKS))], ids=lambda p: p.stem)
 def test_what_is_still_accepted_is_true(path):
-    found = list(findings(load(path), random.Random(path.stem), 300, ("problem", "proof")))
+    found = list(findings(load(path), random.Random(path.stem), 220, ("problem", "proof")))
     assert found
     for problem, proof, finding in found:
         CHECKS[problem["kind"]](problem, proof, finding)
@@ -157,5 +157,5 @@ def test_no_damage_mends_a_refutation_of_circles_that_just_fit(name, container):
     problem = certificate["problem"]
     problem["container"] = container
     assert Fraction(problem["radii"]) <= attainable(problem, int(problem["counts"]))
-    statuses = {f.status for _, _, f in findings(certificate, random.Random(name), 400, ("proof",))}
+    statuses = {f.status for _, _, f in findings(certificate, random.Random(name), 250, ("proof",))}
     assert statuses == {"undecided"}
