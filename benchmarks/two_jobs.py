@@ -9,7 +9,7 @@ from pathlib import Path
 from harness import exactfl, header, row
 
 if __name__ == "__main__":
-    size, rng = int(sys.argv[1]) if sys.argv[1:] else 150, random.Random(1)
+    size, rng = int(sys.argv[1]) if sys.argv[1:] else 210, random.Random(1)
     instance = {
         "problem": "uncapacitated",
         "facilities": [{"opening_cost": rng.randint(1000, 2000)} for _ in range(size)],

@@ -55,8 +55,8 @@ def damaged(document, rng):
     return document
 
 
-def accepted(certificate, rng, rounds, parts=("problem", "proof")):
-    """Each damaged problem, with what the checker still derives about it. Any other exception is a fault."""
+def accepted_whole(certificate, rng, rounds, parts=("problem", "proof")):
+    """Each damaged problem and proof, with what the checker still derives. Any other exception is a fault."""
     for _ in range(rounds):
         part = rng.choice(parts)
         changed = certificate | {part: damaged(certificate[part], rng)}
@@ -64,7 +64,11 @@ def accepted(certificate, rng, rounds, parts=("problem", "proof")):
             finding = derive(changed["problem"], changed["proof"])
         except (Rejected, Unreadable):
             continue
-        yield changed["problem"], finding
+        yield changed["problem"], changed["proof"], finding
+
+
+def accepted(*arguments, **options):
+    return ((problem, finding) for problem, _, finding in accepted_whole(*arguments, **options))
 
 
 def assert_true_of_a_minimum(finding, optimum):

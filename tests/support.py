@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
+from exactfl.budget import Budget
 from exactfl.check import Rejected, verify
 from exactfl.cli import main
 
@@ -16,6 +17,18 @@ EXAMPLES = ROOT / "exactfl" / "examples"
 DELETE = object()
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public benchmark files are absent")
+
+
+class Counting(Budget):
+    """Ends after a number of looks at it, and not by the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def expired(self):
+        self.looks -= 1
+        return self.looks < 0
 
 
 def run(*arguments):

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from .errors import Rejected, require
-from .numerals import integer_from_digits
+from .numerals import brief, integer_from_digits
 
 _INTEGER = re.compile(r"-?[0-9]+")
 _RATIONAL = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
@@ -114,4 +114,5 @@ def _words(line: str, where: str, length: int | None) -> list[str]:
 
 
 def _require_length(found: int, wanted: int | None, where: str) -> None:
-    require(wanted is None or found == wanted, f"{where} has {found} entries, not {wanted}")
+    if wanted is not None and found != wanted:
+        raise Rejected(f"{where} has {found} entries, not {brief(wanted)}")

@@ -20,22 +20,11 @@ from packing_qe.binning.lattices import lattice
 from packing_qe.binning.model import Shape, as_stock, contents, count, top
 from packing_qe.binning.shelves import shelved
 from packing_qe.binning.shortening import Shortening
+from tests.support import Counting
 
 F = Fraction
 UNIT = Shape(F(1), F(1))
 SHAPES = [UNIT, Shape(F(7, 3), F(1)), Shape(F(1), F(1), disc=True)]
-
-
-class Looks(Budget):
-    """Ends after so many looks at the clock, so that a search repeats exactly."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
 
 
 def uniform(seed, size, low=20, high=200):
@@ -105,7 +94,7 @@ def test_greedy_beats_shelves(shape):
 @pytest.mark.parametrize("looks", [0, 3, 50])
 def test_greedy_packs_everything_when_the_time_runs_out(looks):
     stock = uniform(2, 100)
-    assert_packs(UNIT, greedy_bins(UNIT, stock, Looks(looks)), stock)
+    assert_packs(UNIT, greedy_bins(UNIT, stock, Counting(looks)), stock)
 
 
 @pytest.mark.parametrize("shape", SHAPES)
@@ -113,7 +102,7 @@ def test_exchanges_empty_bins(shape):
     stock = [(radius, 3 * n) for radius, n in uniform(3, 25, 80, 250)]
     start = shelved(shape, stock)
     search = Exchanging(shape, start, np.random.default_rng(0))
-    search.run(Looks(2500), 0)
+    search.run(Counting(2500), 0)
     assert_packs(shape, search.bins, stock)
     assert search.count == count(search.bins) < count(start)
 
@@ -130,7 +119,7 @@ def test_shortening_improves_on_greedy():
     stock = uniform(4, 15, 80, 220)
     start, left = greedy_block(F(1), F(10), stock, Budget())
     search = Shortening(F(1), start, np.random.default_rng(0))
-    search.run(Looks(150), Budget())
+    search.run(Counting(150), Budget())
     assert_packs(Shape(F(1), top(search.circles)), [(1, search.circles)], stock)
     assert not left
     assert top(search.circles) < F("0.98") * top(start)

@@ -10,10 +10,9 @@ import mpmath
 import pytest
 import z3
 
-from exactfl.check import Rejected, Unreadable, load
-from exactfl.check.certificate import derive
+from exactfl.check import load
 from tests.check.test_version_1 import FILES
-from tests.damage import damaged
+from tests.damage import accepted_whole
 
 SLACK = 1e-12
 # The largest radius of 1, 2, ... equal circles, in the disc of radius 1 and in the square of side 1.
@@ -124,20 +123,9 @@ CHECKS = {
 }
 
 
-def findings(certificate, rng, rounds, parts):
-    for _ in range(rounds):
-        part = rng.choice(parts)
-        changed = certificate | {part: damaged(certificate[part], rng)}
-        try:
-            finding = derive(changed["problem"], changed["proof"])
-        except (Rejected, Unreadable):
-            continue
-        yield changed["problem"], changed["proof"], finding
-
-
 @pytest.mark.parametrize("path", [p for p in FILES if p.stem.startswith(tuple(CHECKS))], ids=lambda p: p.stem)
 def test_what_is_still_accepted_is_true(path):
-    found = list(findings(load(path), random.Random(path.stem), 220, ("problem", "proof")))
+    found = list(accepted_whole(load(path), random.Random(path.stem), 220, ("problem", "proof")))
     assert found
     for problem, proof, finding in found:
         CHECKS[problem["kind"]](problem, proof, finding)
@@ -157,5 +145,5 @@ def test_no_damage_mends_a_refutation_of_circles_that_just_fit(name, container):
     problem = certificate["problem"]
     problem["container"] = container
     assert Fraction(problem["radii"]) <= attainable(problem, int(problem["counts"]))
-    statuses = {f.status for _, _, f in findings(certificate, random.Random(name), 250, ("proof",))}
+    statuses = {f.status for _, _, f in accepted_whole(certificate, random.Random(name), 250, ("proof",))}
     assert statuses == {"undecided"}

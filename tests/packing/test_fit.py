@@ -13,7 +13,7 @@ from exactfl.budget import Budget
 from packing_qe import fit, refuting, verify
 from packing_qe.containers import parse_container
 from packing_qe.deciding import decide
-from tests.support import changed, refusal, run, run_json
+from tests.support import Counting, changed, refusal, run, run_json
 
 # The largest radii of equal circles in the unit square, rounded down.
 OPTIMA = dict(
@@ -137,18 +137,6 @@ def test_the_command_saves_draws_and_confirms_its_input(tmp_path):
     assert run("check", certificate, "--input", radii).exit_code == 0
     radii.write_text("1/3\n" * 6)
     assert run("check", certificate, "--input", radii).exit_code == 1
-
-
-class Counting(Budget):
-    """Ends after a number of looks at it, and not by the clock."""
-
-    def __init__(self, looks):
-        super().__init__()
-        self.looks = looks
-
-    def expired(self):
-        self.looks -= 1
-        return self.looks < 0
 
 
 def test_a_search_resumes_where_it_stopped(tmp_path):

@@ -187,6 +187,8 @@ def restate(paths: Sequence[str], problem: dict[str, Any], options: dict[str, An
 
     if len(paths) != 1:
         raise click.UsageError("give --input once: this certificate is about one file")
-    if order := {"circle-bins": BinOrder, "circle-strip": StripOrder}.get(problem["kind"]):
-        return order(paths[0], **options).problem()
+    if problem["kind"] == "circle-bins":
+        return BinOrder(paths[0], **options).problem()
+    if problem["kind"] == "circle-strip":
+        return StripOrder(paths[0], **options).problem()
     return restated(paths[0], problem, options)
