@@ -1,4 +1,4 @@
-"""Circle packings: packing.py [verify] [fit] [z3] [tight] [best] [jobs] [reach] [N ...].
+"""Circle packings: packing.py [verify] [fit] [z3] [tight] [best] [reach] [N ...].
 
 With no part named, all but `z3` and `reach` run. Numbers choose the counts of circles.
 """
@@ -33,9 +33,9 @@ def near_optimum(count, share):
     return round(Fraction(optima()[count]["radius"]) * Fraction(share), 12)
 
 
-def fit_near_optimum(count, share, seconds, *flags):
+def fit_near_optimum(count, share, seconds):
     radii = f"{count}x{near_optimum(count, share)}"
-    return exactfl("pack", "fit", "--radii", radii, "--container", "1x1", "--time-limit", seconds, *flags)
+    return exactfl("pack", "fit", "--radii", radii, "--container", "1x1", "--time-limit", seconds)
 
 
 def write_grid(path, count, smallest):
@@ -108,13 +108,6 @@ def best(counts):
         row(count, len(polynomial) - 1, "yes" if same else "no", f"{float(gap):.1e}", run.seconds)
 
 
-def jobs(counts):
-    header("Circles", "Status", "One job", "Two jobs", "Speed-up")
-    for count in counts or [19]:
-        one, two = (fit_near_optimum(count, "1.005", REACH_SECONDS, "--jobs", number) for number in (1, 2))
-        row(count, two.answer.get("status"), one.seconds, two.seconds, one.seconds / two.seconds)
-
-
 def reach(counts):
     """Past the table of optima, the radius is that of the best packing that `best` finds."""
     header("Circles", "At 0.995", "Seconds", "At 1.005", "Steps", "Seconds", "MB")
@@ -148,8 +141,8 @@ def reach(counts):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (verify, fit, z3, tight, best, jobs, reach)}
+    parts = {part.__name__: part for part in (verify, fit, z3, tight, best, reach)}
     names = [word for word in sys.argv[1:] if not word.isdigit()]
-    for name in names or ["verify", "fit", "tight", "best", "jobs"]:
+    for name in names or ["verify", "fit", "tight", "best"]:
         parts[name]([int(word) for word in sys.argv[1:] if word.isdigit()])
         print()
