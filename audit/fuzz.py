@@ -30,6 +30,8 @@ TOKENS = [
     "-1",
     "1e999",
     "1e-999",
+    "1e5000",
+    "1e-5000",
     "1e999999999",
     "nan",
     "inf",
@@ -204,7 +206,7 @@ def main() -> int:
             count, end = 0, time.process_time() + arguments.seconds
             while time.process_time() < end:
                 file.write_bytes(mangled(rng.choice(seeds), rng))
-                count, command = count + 1, rng.choice(commands(file))
+                count, command = count + 1, rng.choice(commands(file)) + rng.choice([[], ["--json"]])
                 if (found := fault(command)) and found not in seen:
                     seen.add(found)
                     (kept := findings / f"{name}-{arguments.seed}-{count}").write_bytes(file.read_bytes())

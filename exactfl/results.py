@@ -15,6 +15,9 @@ from .sheets import Sheet, write_sheet
 PRIVATE = {"json": False}
 """Metadata for a field that `to_json` leaves out."""
 
+_LONG_INTEGER = 10**4300
+"""From here on, Python's `json` neither writes nor reads an integer."""
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
@@ -155,7 +158,7 @@ def percent_text(share: Fraction) -> str:
 
 
 def _jsonable(value: object) -> Any:
-    if isinstance(value, Fraction):
+    if isinstance(value, Fraction) or (isinstance(value, int) and abs(value) >= _LONG_INTEGER):
         return exact_text(value)
     if isinstance(value, Mapping):
         return {str(key): _jsonable(entry) for key, entry in value.items()}
