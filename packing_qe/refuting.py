@@ -17,6 +17,7 @@ from exactfl.check.number_field import Real
 from exactfl.check.refutation import Case, Group, Rules, divisions, open_cases
 from exactfl.numbers import exact, exact_text, vector_text
 
+from .algebraic import binary_exponent
 from .case_search import CaseSearch, Step
 from .cutting import Cut, Line, bounds, needed, propagate, shortened
 from .layouts import Array, Layout, unit_of
@@ -77,7 +78,7 @@ class Refutation(CaseSearch):
 def head(container: Container, circles: Circles, margin: Fraction) -> dict[str, Any]:
     """A refutation with no steps, for positive radii, largest first, too large by about `margin`."""
     bits = min(22 + max(margin.denominator.bit_length() - margin.numerator.bit_length(), 8), _MOST_BITS)
-    scale = Fraction(1)
+    scale = 1 / Fraction(2) ** binary_exponent(circles[-1][0])
     while (reached := math.floor(circles[-1][0] * scale).bit_length()) != bits:
         scale *= Fraction(2) ** (bits - reached)
     return {

@@ -15,7 +15,7 @@ from exactfl.pictures import Drawing
 from exactfl.results import PRIVATE, Result
 from exactfl.sheets import Sheet, write_sheet
 
-from .algebraic import below, root_of
+from .algebraic import below, binary_exponent, root_of
 from .containers import Container, container_text, rounded_container
 from .drawing import packing_drawing
 
@@ -67,8 +67,9 @@ def rational_circles(placement: Placement, digits: int = 40) -> tuple[Circle, ..
     container, x, y, radii = placement
     if not root_of(x, y, radii):
         return tuple(Circle(below(a), below(b), below(r)) for a, b, r in zip(x, y, radii, strict=True))
-    step = Fraction(1, 10**digits)
-    while step * 10**digits > min(value for value in (*radii, *container.spans()) if value > 0) * 100:
+    least = min(value for value in (*radii, *container.spans()) if value > 0) * 100
+    step = Fraction(1, 10 ** (digits + max(-(binary_exponent(least) + 2) * 30102 // 100_000, 0)))
+    while step * 10**digits > least:
         step /= 10
     return tuple(
         Circle(

@@ -41,10 +41,12 @@ def steps_for(epsilon: Fraction) -> int:
 
 def classes(side: Fraction, stock: Stock, r: int) -> Classes:
     """Steps 2 to 4 and 6, for bins whose shorter side is `side`."""
-    ranks, rank, areas = [], 0, defaultdict[int, Fraction](Fraction)
+    ranks, areas = [], defaultdict[int, Fraction](Fraction)
+    rank, reach = 0, r * r
     for radius, number in stock:
-        while 2 * radius * r ** (2 * rank + 2) <= side:
-            rank += 1
+        across = side // (2 * radius)
+        while reach <= across:
+            rank, reach = rank + 1, reach * r * r
         ranks.append(rank)
         areas[rank % r] += number * radius * radius
     t = min(reversed(range(min(r, rank + 3))), key=areas.__getitem__)
