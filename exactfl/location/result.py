@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Self
 
 from ..errors import listing
-from ..numbers import exact_text, rounded_text, value_text
+from ..numbers import rounded_text, value_text
 from ..pictures import Drawing
 from ..results import PRIVATE, Result, percent_text
 from ..sheets import Cell, Sheet
@@ -68,8 +68,9 @@ class LocationResult(Result):
         sites = f"Open sites ({len(self.open_sites)}): {listing(self.open_sites, 60) or 'none'}"
         lines = [sites, *self._cost_lines()]
         if self.lines:
-            counts = [f"{exact_text(count)} at {site}" for site, count in self.lines.items()]
-            lines.append(f"Production lines: {listing(counts, 60)}")
+            lines.append(
+                f"Production lines: {listing([f'{n} at {site}' for site, n in self.lines.items()], 60)}"
+            )
         if self.unserved:
             amounts = [f"{value_text(amount)} of {client}" for client, amount in self.unserved.items()]
             lines.append(f"Unserved, for a penalty: {listing(amounts)}")

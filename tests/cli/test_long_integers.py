@@ -2,16 +2,24 @@
 
 import pytest
 
-from tests.support import run, run_json
+from tests.support import refusal, run_json
 
 LONG = "1" + "0" * 5000
 
 
-def test_a_long_count_of_production_lines_is_printed_in_full(tmp_path):
-    (path := tmp_path / "one.txt").write_text("1 1\n1 3\n1e5000\n0\n")
-    command = ["solve", path, "--problem", "soft-capacitated"]
-    assert f"Production lines: {LONG} at " in run(*command).stdout
-    assert list(run_json(*command)["lines"].values()) == [LONG]
+def soft_command(folder, demand):
+    (path := folder / "two.txt").write_text(f"2 2\n5 10\n5 3.5\n2\n1 8\n{demand}\n2 9\n")
+    return "solve", path, "--problem", "soft-capacitated", "--time-limit", 0.2
+
+
+def test_the_longest_counts_of_production_lines_are_saved_and_read_back(tmp_path):
+    answer = run_json(*soft_command(tmp_path, "4e4000"), "-o", tmp_path / "proof.json")
+    assert sum(answer["lines"].values()) >= 8 * 10**3999
+    assert run_json("check", tmp_path / "proof.json")["upper"] == answer["upper"]
+
+
+def test_more_production_lines_than_a_certificate_can_count_are_refused(tmp_path):
+    assert "cannot count so many production lines" in refusal(*soft_command(tmp_path, "5e4000"))
 
 
 @pytest.mark.parametrize(

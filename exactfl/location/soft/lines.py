@@ -10,6 +10,7 @@ from ...branching import Incumbent, Relaxed
 from ...budget import Budget
 from ...check.kinds import soft_capacitated as checked
 from ...check.tree import Box, Relaxation
+from ...errors import InputError
 from ...numbers import exact_text, vector_text
 from ..network import Floats
 from ..problem import LocationProblem
@@ -18,6 +19,8 @@ from .moves import Assignment
 
 _BITS = 40
 _NOISE = 1e-6
+_LINE_DIGITS = 4000
+"""A tree holds counts of lines as JSON integers, of which Python reads 4,300 digits."""
 
 
 class _Hint(NamedTuple):
@@ -32,6 +35,13 @@ class LinesModel:
         self._statement = problem.statement()
         instance = checked.read(self._statement)
         self.data = data = checked.Relaxation(instance)
+        too_many = 10**_LINE_DIGITS
+        for site, most_lines in zip(problem.facilities, data.root.high, strict=False):
+            if most_lines >= too_many:
+                raise InputError(
+                    f"facility {site.name!r}: the total demand is about 1e{_LINE_DIGITS} or more times its "
+                    "capacity, and a certificate cannot count so many production lines"
+                )
         self.root, self.unit, self.ceiling = data.root, instance.cost_unit(), data.ceiling
         self.incumbent: Incumbent[list[int]] = Incumbent()
         self.site = np.array([i for i, _, _ in data.pairs], dtype=np.int32)
