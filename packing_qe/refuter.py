@@ -19,6 +19,8 @@ from .placing import TARGET, TIGHT, Placing
 from .refuting import Circles, Refutation
 
 _TRIAL_SECONDS = 4.0
+_ALONE_SECONDS = 0.2
+"""A proof that ends this soon is not worth sending to workers."""
 
 
 class Refuter:
@@ -54,7 +56,7 @@ class Refuter:
             trial = len(self.searches) > 1 and (self.seconds < _TRIAL_SECONDS or self._turn % 20 == 0)
             search = self.searches[self._next_in_turn() if trial else 0]
             seconds = min(0.01 + self.seconds / 4, 0.5)
-            search.run(seconds, self._budget, None if trial or self.seconds < 0.2 else workers)
+            search.run(seconds, self._budget, None if trial or self.seconds < _ALONE_SECONDS else workers)
             self._hint_due = True
         self.seconds += time.monotonic() - began
         return next((search.statement() for search in self.searches if search.complete), None)

@@ -55,7 +55,7 @@ def test_a_location_proof_survives(cluster):
     assert (result.status, result.lower) == ("optimal", solve(dense(90)).lower)
 
 
-def test_a_packing_refutation_survives(cluster):
+def test_a_packing_refutation_survives(cluster, workers_at_once):
     result = with_a_worker_killed(
         cluster, lambda address: fit("10x0.149", "1x1", scheduler=address, time_limit=None)
     )

@@ -179,14 +179,14 @@ class Lossy(Executor):
         return future
 
 
-def test_workers_build_the_same_tree_and_lost_tasks_are_retried():
+def test_workers_build_the_same_tree_and_lost_tasks_are_retried(workers_at_once):
     alone, lossy = fit("11x0.144", "1x1").certificate, Lossy()
     assert fit("11x0.144", "1x1", jobs=2).certificate == alone
     assert fit("11x0.144", "1x1", executor=lossy).certificate == alone
     assert lossy.tasks >= 2
 
 
-def test_a_broken_pool_leaves_the_work_here():
+def test_a_broken_pool_leaves_the_work_here(workers_at_once):
     with ProcessPoolExecutor(1) as pool:
         pool.submit(os._exit, 1).exception()
         assert fit("11x0.144", "1x1", executor=pool).status == "does-not-fit"
