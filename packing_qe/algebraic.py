@@ -39,23 +39,20 @@ def reals_text(numbers: Sequence[Any]) -> str:
     return " ".join(map(real_text, numbers)) if root_of(numbers) else vector_text(numbers)
 
 
-def binary_exponent(number: Real) -> int:
-    """The base-2 logarithm of a nonzero number's size, to within 2."""
-    shift = 0
-    while abs(scaled := floor(number * (1 << shift))) < 16:
-        shift = 2 * shift + 8
-    return abs(scaled).bit_length() - shift
-
-
 def below(number: Real, digits: int = 40) -> Fraction:
     """The number if it is rational, and otherwise rounded down, to at least this many significant digits."""
     if not isinstance(number, Algebraic):
         return Fraction(number)
-    # Ten digits at a time, from a little short of the leading one: 34 bits are over ten digits.
-    scale: int = 10 ** (digits + 10 * max(-(binary_exponent(number) + 2) // 34, 0))
+    scale: int = 10**digits
     while abs(scaled := floor(number * scale)) < 10**digits:
         scale *= 10**10
     return Fraction(scaled, scale)
+
+
+def binary_exponent(number: Real) -> int:
+    """The base-2 logarithm of a nonzero number's size, to within 2."""
+    rounded = below(number, 1)
+    return rounded.numerator.bit_length() - rounded.denominator.bit_length()
 
 
 def approximation(number: Real, bits: int) -> Fraction:

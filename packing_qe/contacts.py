@@ -14,7 +14,7 @@ from exactfl.budget import Budget
 from exactfl.check.circles import Container
 from exactfl.check.number_field import Real
 
-from .algebraic import approximation
+from .algebraic import approximation, binary_exponent
 from .layouts import Array, Contacts, as_centres, unit_of
 from .newton import determined, simplest_near, solved, to_flint
 from .optimisers import linprog
@@ -94,7 +94,7 @@ class ContactEquations:
     def _round_sizes(self, bits: int) -> list[Any]:
         """Set the radii to this precision, and return the container's half-sizes."""
         unit = unit_of(self._container)
-        places = bits + 64 + max(unit.denominator.bit_length() - unit.numerator.bit_length(), 0)
+        places = bits + 64 + max(-binary_exponent(unit), 0)
         sizes = {radius: to_flint(approximation(radius, places) / unit) for radius in set(self._radii)}
         halves = [to_flint(approximation(span, places) / unit / 2) for span in self._container.spans()]
         self._exact_radii = [sizes[radius] for radius in self._radii]

@@ -77,7 +77,7 @@ class Refutation(CaseSearch):
 
 def head(container: Container, circles: Circles, margin: Fraction) -> dict[str, Any]:
     """A refutation with no steps, for positive radii, largest first, too large by about `margin`."""
-    bits = min(22 + max(margin.denominator.bit_length() - margin.numerator.bit_length(), 8), _MOST_BITS)
+    bits = min(22 + max(-binary_exponent(margin), 8), _MOST_BITS)
     scale = 1 / Fraction(2) ** binary_exponent(circles[-1][0])
     while (reached := math.floor(circles[-1][0] * scale).bit_length()) != bits:
         scale *= Fraction(2) ** (bits - reached)

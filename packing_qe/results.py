@@ -68,7 +68,8 @@ def rational_circles(placement: Placement, digits: int = 40) -> tuple[Circle, ..
     if not root_of(x, y, radii):
         return tuple(Circle(below(a), below(b), below(r)) for a, b, r in zip(x, y, radii, strict=True))
     least = min(value for value in (*radii, *container.spans()) if value > 0) * 100
-    step = Fraction(1, 10 ** (digits + max(-(binary_exponent(least) + 2) * 30102 // 100_000, 0)))
+    zeros = max(-(binary_exponent(least) + 2) * 30102 // 100_000, 0)  # Never too many: log10(2) > 0.30102.
+    step = Fraction(1, 10 ** (digits + zeros))
     while step * 10**digits > least:
         step /= 10
     return tuple(

@@ -23,6 +23,10 @@ def test_the_binary_exponent_and_the_rounding_of_a_number(text):
     assert 1 / 4 <= abs(rounded) / Fraction(2) ** binary_exponent(number) <= 4
 
 
+def test_a_tiny_root_is_rounded_within_the_limit_on_bisections():
+    assert below(real("sqrt(2)*1e-20000"), 5) == Fraction(141421, 10**5) * TINY
+
+
 def test_a_tiny_circle_fits():
     assert fit("1e-20000", "1x1").circles[0].radius == TINY
 
